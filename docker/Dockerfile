@@ -17,7 +17,8 @@ RUN mkdir -p /usr/share/man/man1 \
 ARG JAR=tla2tools.jar
 COPY ${JAR} /opt/tla2tools.jar
 
-ENV LC_ALL=C.UTF-8 TMPDIR=/work
+# Huge pages speed up a large search.
+ENV LC_ALL=C.UTF-8 TMPDIR=/work GLIBC_TUNABLES=glibc.malloc.hugetlb=1
 USER 1000:1000
 WORKDIR /work
 VOLUME /work

@@ -10,7 +10,7 @@ from pluscalgen.language.loader import load_file
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.traces import shorten
 from support.reference import reference_verdicts
-from support.runs import CASES, SMALL_CASES, case
+from support.runs import CASES, SMALL_CASES, case, program
 
 QUICK_FOR_TLC = {
     "awkward-names",
@@ -112,3 +112,16 @@ def test_a_spec_has_no_more_states_than_the_algorithm(workshop, name):
     states = reference_verdicts(case(name), ["mutex"])["mutex"].states
     (found,) = check(case(name), Question(("mutex",)), workshop).properties["mutex"].states.values()
     assert found == states if workshop.options.engine == "tlc" else 0 < found <= states
+
+
+def test_code_that_always_ends_needs_no_search_for_loops(workshop):
+    searched = set()
+    description = load_file(CASES / "counter.yaml", Overrides({"K": 2}))
+    result = check(description, Question(), workshop, lambda _, names, __: searched.update(names))
+    assert result.properties["deadlock_free"].status == "holds"
+    assert searched == {"assertions", "outcomes"}
+
+
+def test_code_that_ends_in_a_cut_is_bounded(workshop):
+    description = program(local="{i: {init: 0, bound: 3}}", p="loop: i++")
+    assert check(description, Question(), workshop).properties["deadlock_free"].status == "bounded"

@@ -10,6 +10,7 @@ from pluscalgen.engines.base import Cut, Engine, Finding, Search
 from pluscalgen.engines.journal import Journal
 from pluscalgen.errors import ReplayError, ToolError
 from pluscalgen.language import tree
+from pluscalgen.language.ending import always_ends
 from pluscalgen.language.properties import LIVENESS
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
@@ -106,10 +107,13 @@ class Inquiry:
 
     def _implied_by(self, name: str) -> Sequence[str]:
         """A run that violates a weaker liveness property violates the stronger ones too."""
+        description = self.description
+        if always_ends(description):
+            # All that was open is whether a step is cut, and any full search tells that.
+            return [name, *LIVENESS]
         if name not in ("starvation_free", "progress"):
             return [name]
         # Otherwise the process that is stuck might have no `cs`, or be held back at `ncs`.
-        description = self.description
         is_plain = description.machine.scheduler == "parallel" and all(
             map(has_cs, description.families)
         )

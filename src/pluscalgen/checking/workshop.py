@@ -23,6 +23,8 @@ from pluscalgen.runners.quota import Quota
 USABLE_MEMORY = 0.85
 TLC_SHARE = 0.25
 """Beside SPIN. TLC can spill its states to disk, and SPIN cannot."""
+SECOND_OPINION_MEGABYTES = 2048
+"""TLC's most under `auto`. A search that needs more is one that SPIN finishes long before."""
 
 
 def core_count() -> int:
@@ -135,15 +137,20 @@ class Workshop:
     def _engines(self, runners: dict[str, Runner]) -> list[Engine]:
         jobs = self.options.jobs
         slots = max(self._cores, len(runners))
-        cores, is_alone = Quota(slots, slots), len(runners) == 1 and jobs == 1
+        cores = Quota(slots, slots)
         engines: list[Engine] = []
         megabytes = self._megabytes
         if "tlc" in runners:
-            share = int(megabytes * TLC_SHARE) if "spin" in runners else megabytes
+            share = self._tlc_share() if "spin" in runners else megabytes
             megabytes -= share
-            engines.append(
-                Tlc(runners["tlc"], cores, Quota(share, min(jobs, slots)), is_alone=is_alone)
-            )
+            memory, is_alone = Quota(share, min(jobs, slots)), len(runners) == 1 and jobs == 1
+            engines.append(Tlc(runners["tlc"], cores, memory, is_alone=is_alone))
         if "spin" in runners:
-            engines.append(Spin(runners["spin"], cores, Quota(megabytes, slots), is_alone=is_alone))
+            engines.append(
+                Spin(runners["spin"], cores, Quota(megabytes, slots), is_one_file=jobs == 1)
+            )
         return engines
+
+    def _tlc_share(self) -> int:
+        share = int(self._megabytes * TLC_SHARE)
+        return min(share, SECOND_OPINION_MEGABYTES) if self.options.engine == "auto" else share

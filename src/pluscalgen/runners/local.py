@@ -26,6 +26,8 @@ def _start(command: Sequence[str], folder: Path | None, output: int) -> Process:
         environment |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder))
     if sys.platform == "linux":
         environment["LC_ALL"] = "C.UTF-8"  # Java cannot open a path with accents otherwise.
+        # A large search spends its time on cache misses, and huge pages make those cheaper.
+        environment.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
     return subprocess.Popen(
         command,
         cwd=folder,

@@ -21,8 +21,8 @@ from pluscalgen.targets.promela.model import PromelaSpec, print_promela
 
 QUICK_MEGABYTES, QUICK_DEPTH, QUICK_HASH_BITS = 16, 60_000, 17
 FIRST_DEPTH = 2_000_000
-SAFETY_HASH_BITS, LIVENESS_HASH_BITS = 26, 23
-"""`pan` grows a table only once it is crowded. A fair search does more for each state."""
+SAFETY_HASH_BITS, LIVENESS_HASH_BITS = 24, 23
+"""`pan` grows a crowded table by itself, so these need only suit a few million states."""
 BYTES_PER_LEVEL = 64
 """About what `pan` needs for each level of its depth limit."""
 
@@ -30,8 +30,8 @@ BYTES_PER_LEVEL = 64
 class Spin:
     name = "spin"
 
-    def __init__(self, runner: Runner, cores: Quota, memory: Quota, *, is_alone: bool) -> None:
-        self.runner, self.cores, self.memory, self.is_alone = runner, cores, memory, is_alone
+    def __init__(self, runner: Runner, cores: Quota, memory: Quota, *, is_one_file: bool) -> None:
+        self.runner, self.cores, self.memory, self.is_one_file = runner, cores, memory, is_one_file
 
     def search(self, search: Search, finding: Finding) -> None:
         spec = print_promela(lower(search.description, search.request))
@@ -81,7 +81,7 @@ class _Session:
 
     def _search_fully(self, claim: Claim, control: Control) -> None:
         spin, depth = self.spin, FIRST_DEPTH
-        everything = spin.memory.parts == 1 or (spin.is_alone and len(self.claims) == 1)
+        everything = spin.memory.parts == 1 or (spin.is_one_file and len(self.claims) == 1)
         while True:
             with (
                 spin.memory.take(control, everything=everything) as megabytes,
