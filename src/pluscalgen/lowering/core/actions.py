@@ -6,12 +6,15 @@ holds no Goto. In a finished program, such an If holds no Check either.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 from pluscalgen.lowering.core.algebra import cell, literal, parts, variables_in
 from pluscalgen.lowering.core.terms import Label, Ref, Term, Variable
+
+Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
@@ -204,6 +207,18 @@ def read_by(body: Body) -> set[Variable]:
 
 def written_by(body: Body) -> set[Variable]:
     return {a.target.variable for a in actions_in(body) if isinstance(a, Assign | Choose)}
+
+
+def most_stores(body: Body, kind_of: Callable[[Variable], Kind]) -> Counter[Kind]:
+    """For each kind of variable, the most stores to it on one path."""
+    total: Counter[Kind] = Counter()
+    for action in body:
+        is_store = isinstance(action, Assign | Choose)
+        most = Counter(map(kind_of, written_by((action,)) if is_store else ()))
+        for block in blocks(action):
+            most |= most_stores(block, kind_of)
+        total += most
+    return total
 
 
 def is_nondeterministic(body: Body) -> bool:

@@ -4,7 +4,6 @@ A variable that would break it is *deferred*: its values get names through `with
 is assigned as the step ends.
 """
 
-from collections import Counter
 from dataclasses import replace
 from itertools import takewhile
 
@@ -25,7 +24,8 @@ def halt_text(halt: Halt, words: Vocabulary) -> str:
 def deferred_in(body: Body, words: Vocabulary) -> set[Variable]:
     found = list(actions.actions_in(body))
     deferred = {each.target.variable for each in found if isinstance(each, Choose)}
-    deferred |= {variable for variable, count in _stores(body).items() if count > 1}
+    stores = actions.most_stores(body, lambda variable: variable)
+    deferred |= {variable for variable, count in stores.items() if count > 1}
     deferred |= words.program.scratch & actions.written_by(body)
     # An `if` in mid-step is turned into bindings as a whole.
     groups = [
@@ -34,17 +34,6 @@ def deferred_in(body: Body, words: Vocabulary) -> set[Variable]:
     while joining := [each for each in groups if each & deferred and each - deferred]:
         deferred = deferred.union(*joining)
     return deferred
-
-
-def _stores(body: Body) -> Counter[Variable]:
-    """The most assignments to each variable on one path."""
-    total: Counter[Variable] = Counter()
-    for action in body:
-        most = Counter([action.target.variable] if isinstance(action, Assign | Choose) else [])
-        for block in actions.blocks(action):
-            most |= _stores(block)
-        total += most
-    return total
 
 
 def straight_start(body: Body) -> Body:

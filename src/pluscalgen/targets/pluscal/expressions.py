@@ -7,33 +7,18 @@ from dataclasses import dataclass, field, replace
 
 from pluscalgen.language import tree
 from pluscalgen.lowering.core import terms
-from pluscalgen.lowering.core.program import Family, Program
 from pluscalgen.lowering.core.terms import Const, Parameter, Ref, Term, Variable
 from pluscalgen.targets.infix import ATOM, OPEN, Printed, infix
 from pluscalgen.targets.text import Names
+from pluscalgen.targets.vocabulary import BaseVocabulary
 
 _SYMBOLS = {"and": "/\\", "or": "\\/", "->": "=>", "<->": "<=>", "!=": "#", "/": "\\div"}
 
 
 @dataclass
-class Vocabulary:
-    """What the expressions of one module share."""
-
-    program: Program
-    names: Names
+class Vocabulary(BaseVocabulary):
     values: Names
     """The strings that stand for the names of enumerations."""
-    outside: set[Variable]
-    """Locals declared among the globals, as PlusCal lets no process read another's."""
-    used: set[str] = field(default_factory=set)
-    """Constants, and the helper operators."""
-    families: dict[str | None, Family] = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.families = {family.name: family for family in self.program.user_families}
-
-    def is_per_process(self, variable: Variable) -> bool:
-        return variable in self.outside and not self.families[variable.family].is_single
 
 
 @dataclass(frozen=True)

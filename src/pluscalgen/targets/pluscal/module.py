@@ -52,7 +52,7 @@ def print_pluscal(program: Program) -> PlusCalSpec:
     outside = read_from_outside([*program.step_terms(), *program.claim_terms()])
     # pcal takes the start values of a family from just one of its processes.
     outside |= {each for each in program.variables if each.start == "one_of" and _uses_self(each)}
-    words = Vocabulary(program, name_program(program), Names(lambda _: False), outside)
+    words = Vocabulary(program, name_program(program), outside, Names(lambda _: False))
     printer, names = Printer(words), words.names
     stored = [each for each in program.variables if each not in program.scratch]
     processes = [

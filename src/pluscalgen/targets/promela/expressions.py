@@ -4,45 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.actions import Halt
 from pluscalgen.lowering.core.algebra import binary, negate, shift, unroll
 from pluscalgen.lowering.core.intervals import Estimator
-from pluscalgen.lowering.core.program import Family, Program
 from pluscalgen.lowering.core.terms import Const, Ref, Term, Variable
 from pluscalgen.targets.infix import ATOM, Printed, infix
-from pluscalgen.targets.text import Names
+from pluscalgen.targets.vocabulary import BaseVocabulary
 
 _SYMBOLS = {"and": "&&", "or": "||", "=": "==", "<->": "=="}
 _MACROS = {"max": "LARGER", "min": "SMALLER", "skipping": "SKIPPING"}
 
 
 @dataclass
-class Vocabulary:
-    """What the expressions of one model share."""
-
-    program: Program
-    names: Names
-    outside: set[Variable]
-    """Locals declared among the globals, where claims and `init` can get at them."""
+class Vocabulary(BaseVocabulary):
     buffered: list[Variable]
     """A buffered write names its variable by its place here, counted from 1."""
     constants: dict[str, int] = field(default_factory=dict)
     """The macros that stand for constants, names of enumerations and places."""
     enumeration: list[str] = field(default_factory=list)
-    used: set[str] = field(default_factory=set)
-    """The helper macros and inlines."""
-    families: dict[str | None, Family] = field(init=False)
-    halts: list[Halt] = field(init=False)
-    """`halted` holds a place in this list, counted from 1."""
 
-    def __post_init__(self) -> None:
-        self.halts = self.program.halts
-        self.families = {family.name: family for family in self.program.user_families}
-
-    def is_per_process(self, variable: Variable) -> bool:
-        return variable in self.outside and not self.families[variable.family].is_single
+    @cached_property
+    def halts(self) -> list[Halt]:
+        """`halted` holds a place in this list, counted from 1."""
+        return self.program.halts
 
 
 def first_index(span: terms.Span) -> int:

@@ -92,29 +92,23 @@ def _flip_at(program: Program, event: Event, name: str, note: str) -> Ref:
     return Ref(variable, event.process)
 
 
-def _is_shared_store(action: Action) -> bool:
-    if not isinstance(action, Assign):
-        return False
-    return action.target.variable.role == "user" and not action.target.variable.family
-
-
-def _most_stores(body: Body) -> int:
-    return sum(max(map(_most_stores, actions.blocks(a)), default=_is_shared_store(a)) for a in body)
+def _is_shared(variable: Variable) -> bool:
+    return variable.role == "user" and not variable.family
 
 
 def _flip_on_change(program: Program, family: Family, step: Step, bits: list[Ref]) -> None:
     def noticed(action: Action) -> Body:
-        if isinstance(action, Assign) and _is_shared_store(action):
+        if isinstance(action, Assign) and _is_shared(action.target.variable):
             return (NoticedStore(action.target, action.value),)
         return (action,)
 
-    if _most_stores(step.body) <= 1:
+    if actions.most_stores(step.body, _is_shared)[True] <= 1:
         step.body = actions.map_actions(step.body, noticed)
         return
     # A later store may undo an earlier one, so compare the whole step's before and after.
-    stores = filter(_is_shared_store, actions.actions_in(step.body))
+    stored = (a.target.variable for a in actions.actions_in(step.body) if isinstance(a, Assign))
     copies: list[Assign] = []
-    for variable in dict.fromkeys(a.target.variable for a in stores if isinstance(a, Assign)):
+    for variable in dict.fromkeys(filter(_is_shared, stored)):
         for index in variable.index.values if variable.index else [None]:
             copy = Variable(
                 f"old_{variable.name}", variable.type, variable.initial[:1], "temporary"
