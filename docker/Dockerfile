@@ -14,6 +14,10 @@ RUN mkdir -p /usr/share/man/man1 \
       /usr/lib/*/lib*san.so* /usr/lib/gcc/*/*/lib*san* /usr/lib/gcc/*/*/lto1 /usr/bin/*lto-dump* \
  && install -d -o 1000 -g 1000 /work
 
+# Debian's JRE has the compiler's module, though no javac.
+COPY Host.java /opt/host/
+RUN java --module jdk.compiler/com.sun.tools.javac.Main /opt/host/Host.java
+
 ARG JAR=tla2tools.jar
 COPY ${JAR} /opt/tla2tools.jar
 

@@ -49,4 +49,5 @@ def test_bakery_is_checked_in_an_empty_folder(tmp_path, source):
         "<svg"
         in run(command, "diagram", "mine.yaml", "--format", "svg", cwd=empty, PATH=programs).stdout
     )
-    assert any((tmp_path / "venv").rglob("pluscalgen/data/docker/Dockerfile"))
+    for name in ("Dockerfile", "Host.java"):
+        assert any((tmp_path / "venv").rglob(f"pluscalgen/data/docker/{name}"))

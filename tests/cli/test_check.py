@@ -155,5 +155,11 @@ def test_doctor_tries_each_engine_and_gives_remedies(tmp_path):
     assert done.returncode == 0
     assert [key for key, each in parts.items() if key[1] and each["works"]] == [("tlc", "local")]
     assert parts["tlc", "local"]["detail"].startswith("TLC 2.")
+    assert "cold" not in parts["tlc", "local"]["detail"]
     assert "to add it, run" in parts["spin", "local"]["detail"]
     assert "start Docker" in parts["spin", "docker"]["detail"]
+
+
+def test_doctor_says_when_java_starts_cold():
+    done = pluscalgen("doctor", "--runner", "local", PLUSCALGEN_COLD_JVM=1)
+    assert "with a cold JVM" in " ".join(done.stdout.split())

@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import time
 import zipfile
+from http.client import HTTPResponse
 
 import pytest
 
@@ -12,7 +14,9 @@ from pluscalgen.checking.workshop import Workshop
 from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.runners import toolbox
 from pluscalgen.runners.control import Control
-from pluscalgen.runners.docker.image import Image
+from pluscalgen.runners.docker import image as docker_image
+from pluscalgen.runners.docker import output as docker_output
+from pluscalgen.runners.docker.image import CONNECT_SECONDS, Image
 from support.programs import pluscalgen
 from support.runs import case
 from support.watching import containers_of
@@ -54,6 +58,27 @@ def test_the_container_is_locked_down(container_workshop):
     assert [mount["Type"] for mount in container.attrs["Mounts"]] == ["volume"]
 
 
+def test_output_that_arrives_with_the_headers_is_not_lost(container_workshop, monkeypatch):
+    begin = HTTPResponse.begin
+
+    def begin_late(response):
+        time.sleep(0.5)
+        begin(response)
+
+    with container_workshop.runners["spin"].workspace() as workspace:
+        monkeypatch.setattr(HTTPResponse, "begin", begin_late)
+        assert workspace.run(["echo", "é"], Control()).output == "é\n"
+
+
+@pytest.mark.slow
+def test_a_command_may_be_silent_for_longer_than_a_request_may_take(monkeypatch):
+    for module in (docker_image, docker_output):
+        monkeypatch.setattr(module, "REQUEST_SECONDS", CONNECT_SECONDS)
+    with Workshop(Options("spin", "docker")) as shop, shop.runners["spin"].workspace() as workspace:
+        script = f"sleep {CONNECT_SECONDS + 2}; echo late"
+        assert workspace.run(["sh", "-c", script], Control()).output == "late\n"
+
+
 def test_files_share_a_container_until_it_is_lost():
     with Workshop(Options("spin", "docker")) as workshop:
         runner, used = workshop.runners["spin"], []
@@ -64,6 +89,24 @@ def test_files_share_a_container_until_it_is_lost():
                 runner.api.kill(runner.container)
     assert used[0] == used[1] != used[2]
     assert not {each.id for each in containers_of()} & set(used)
+
+
+def test_searches_share_a_warm_jvm_until_it_is_lost():
+    with Workshop(Options("tlc", "docker")) as workshop:
+        used = []
+        for name in ("peterson", "dekker", "turn", "semaphore"):
+            assert check(case(name), Question(("mutex",)), workshop).exit_code == 0
+            (container,) = [c for c in containers_of() if c.id == workshop.runners["tlc"].container]
+            (jvm,) = [row[1] for row in container.top()["Processes"] if " Host " in row[-1]]
+            used.append(jvm)
+            if name == "dekker":
+                container.exec_run(
+                    ["sh", "-c", 'kill -9 $(grep -l "^java" /proc/*/comm | cut -d/ -f3)']
+                )
+            if name == "turn":
+                container.kill()
+    assert used[0] == used[1]
+    assert len(set(used)) == 3
 
 
 @pytest.mark.usefixtures("container_workshop")

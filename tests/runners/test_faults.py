@@ -15,7 +15,7 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.tlc.jvm import COLD_VARIABLE
 from pluscalgen.runners import toolbox
-from pluscalgen.runners.docker.runner import DockerWorkspace
+from pluscalgen.runners.docker.workspace import DockerWorkspace
 from pluscalgen.runners.local import LocalWorkspace
 from support.programs import COMMAND, environment, pluscalgen
 from support.runs import case, program
@@ -70,6 +70,15 @@ def test_memory_limit(tmp_path, engine, runner):
     done = pluscalgen("check", tmp_path / "wide.yaml", "-p", "starvation_free", *how)
     assert (done.returncode, only_verdict(done.stdout)["status"]) == (3, "unknown")
     assert "raise --memory-limit" in only_verdict(done.stdout)["reason"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("runner", RUNNERS)
+def test_what_earlier_searches_leak_does_not_use_up_a_small_heap(runner):
+    with Workshop(Options("tlc", runner, memory_limit=64)) as workshop:
+        for _ in range(20):
+            result = check(case("turn"), Question(("starvation_free",), witnesses=False), workshop)
+            assert result.properties["starvation_free"].status == "violated"
 
 
 @pytest.mark.slow
@@ -214,6 +223,12 @@ def test_a_wrong_jar(tmp_path, runner, content):
     done = pluscalgen("check", "peterson", "--runner", runner, TLA2TOOLS_JAR=tmp_path / "tools.jar")
     assert (done.returncode, done.stdout) == (3, "")
     assert "point TLA2TOOLS_JAR at one, or unset it" in done.stderr
+
+
+def test_a_scratch_folder_with_an_awkward_name(tmp_path):
+    (scratch := tmp_path / "é 100%25 + {a}").mkdir()
+    done = pluscalgen("check", "peterson", "-p", "mutex", "--engine", "tlc", TMPDIR=scratch)
+    assert done.returncode == 0, done.stdout
 
 
 def test_the_chosen_jar_is_the_one_that_runs(tmp_path):

@@ -81,7 +81,8 @@ def main():
     ):
         for engine in hasty.engines:
             if engine.name == "tlc":
-                engine.java.host_script, engine.java.jobs_per_jvm = hasty_host.__file__, 3000
+                engine.java.host_script = hasty_host.__file__
+                engine.java.jobs_per_jvm, engine.java.megabytes_per_job = 3000, 1
 
         def compare(number):
             # `check` merges local steps and `export` does not, so both forms take turns.

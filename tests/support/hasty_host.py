@@ -18,14 +18,14 @@ def static_field(loader, owner, name):
     return field
 
 
-def run(jpype, _loader, job, run_job=host.run):
+def run(jpype, _loader, tool, *words, run_job=host.run):
     if not loaders:
         loaders.extend(fresh_loader(jpype, sys.argv[2]) for _ in range(2))
     translator, tlc = loaders
-    if job["tool"] == "pcal.trans":
-        return run_job(jpype, translator, job)
+    if tool == "pcal.trans":
+        return run_job(jpype, translator, tool, *words)
     try:
-        return run_job(jpype, tlc, job)
+        return run_job(jpype, tlc, tool, *words)
     finally:
         forget(jpype, tlc)
 

@@ -59,7 +59,7 @@ class Watched:
         """The process or the container in which a long search is under way, if there is one yet."""
         assert self.process.poll() is None, self.process.communicate()
         for container in self.containers():
-            if container.status == "running" and _is_long_search(str(container.top())):
+            if container.status == "running" and _is_searching(container):
                 return container
         for each in self.children():
             with suppress(psutil.Error):
@@ -80,6 +80,11 @@ class Watched:
 
 def _is_long_search(commands):
     return "tlc2.TLC -tool" in commands or "-m2000000" in commands
+
+
+def _is_searching(container):
+    has_tlc_states = container.exec_run(["sh", "-c", "ls -d /work/*/states"]).exit_code == 0
+    return has_tlc_states or _is_long_search(str(container.top()))
 
 
 def containers_of(pid=None):

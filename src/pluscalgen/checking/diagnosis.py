@@ -8,6 +8,7 @@ from importlib import metadata
 from pluscalgen.checking.check import check
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
+from pluscalgen.engines.tlc.engine import Tlc
 from pluscalgen.errors import ToolError
 from pluscalgen.language.loader import load_text
 from pluscalgen.runners.base import LineListener, Runner
@@ -61,7 +62,9 @@ def _try(engine: str, runner: str, on_setup: LineListener, *, build: bool) -> st
                 raise ToolError(
                     verdict.reason or f"it says `{verdict.status}` for {name}: reinstall it"
                 )
-        return ", ".join(_versions(engine, workshop.runners[engine]))
+        is_cold = any(isinstance(each, Tlc) and each.java.is_cold for each in workshop.engines)
+        remarks = ["with a cold JVM for each search"] * is_cold
+        return ", ".join([*_versions(engine, workshop.runners[engine]), *remarks])
 
 
 def _versions(engine: str, runner: Runner) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """What every runner offers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
@@ -31,10 +31,16 @@ class Tools:
     compiler: str | None
     quick_compiler: str | None
     """Compiles fast, to slow code."""
+    host_classes: str | None = None
+    """The folder with `docker/Host.java`, compiled."""
 
 
 class Workspace(Protocol):
     """An empty scratch folder. Raises ToolError if the folder or a command is unusable."""
+
+    @property
+    def path(self) -> str:
+        """As the runner's side sees it."""
 
     def write(self, name: str, text: str) -> None: ...
 
@@ -46,6 +52,24 @@ class Workspace(Protocol):
         """Runs in the folder, and raises StoppedError if the control stops it."""
 
 
+class Service(Protocol):
+    """A command that stays, and reads its work a line at a time. It cannot outlive its runner."""
+
+    @property
+    def lines(self) -> Iterator[str]:
+        """Its output, from where the last reader left off."""
+
+    def send(self, line: str) -> None: ...
+
+    def is_running(self) -> bool: ...
+
+    def kill(self) -> None:
+        """Any thread may call this."""
+
+    def finish(self, *, kill: bool) -> int:
+        """Waits for it to end, and returns its exit code."""
+
+
 class Runner(Protocol):
     name: str
 
@@ -53,6 +77,8 @@ class Runner(Protocol):
     def tools(self) -> Tools: ...
 
     def workspace(self) -> AbstractContextManager[Workspace]: ...
+
+    def serve(self, command: Sequence[str]) -> Service: ...
 
     def describe(self) -> str: ...
 

@@ -93,6 +93,9 @@ class LocalRunner:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
+    def serve(self, command: Sequence[str]) -> "LocalService":
+        return LocalService(self, self.spawn(command, self.new_folder()))
+
     def spawn(self, command: Sequence[str], folder: Path) -> Process:
         """Starts a process that will not outlive the runner. Pass it to `finish` in the end."""
         # Windows looks for `./pan` from our folder, not the child's.
@@ -136,9 +139,28 @@ class LocalRunner:
                 print(line, file=self._reaper.stdin, flush=True)
 
 
+class LocalService:
+    def __init__(self, runner: LocalRunner, process: Process) -> None:
+        self.runner, self.process = runner, process
+        self.lines: Iterator[str] = iter(process.stdout or ())
+
+    def send(self, line: str) -> None:
+        with suppress(OSError):  # Then it has ended, and its output says why.
+            print(line, file=self.process.stdin, flush=True)
+
+    def is_running(self) -> bool:
+        return self.process.poll() is None
+
+    def kill(self) -> None:
+        reaper.kill_tree(self.process.pid)
+
+    def finish(self, *, kill: bool) -> int:
+        return self.runner.finish(self.process, kill=kill)
+
+
 class LocalWorkspace:
     def __init__(self, runner: LocalRunner, folder: Path) -> None:
-        self.runner, self.folder = runner, folder
+        self.runner, self.folder, self.path = runner, folder, str(folder)
 
     def write(self, name: str, text: str) -> None:
         with _scratch_errors():

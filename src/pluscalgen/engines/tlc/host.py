@@ -1,15 +1,16 @@
 """A script that keeps one JVM warm for many runs of TLC and the PlusCal translator.
 
-Its arguments are the JVM's library, the jar and the JVM's options. Each line of input is a job in
-JSON. The job's output is followed by a line with DONE and the exit code.
+Its arguments are the JVM's library, the jar and the JVM's options. Each line of input is a job:
+the tool, its folder and its arguments, percent-encoded and with spaces between. The job's output is
+followed by a line with DONE and the exit code. The container has `docker/Host.java` instead.
 """
 
-import json
 import os
 import queue
 import sys
 import threading
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 DONE = "@@ pluscalgen: exit code"
 
@@ -37,11 +38,11 @@ def new_loader(jpype: Any, jar: str) -> Any:
     return java("java.net.URLClassLoader")(urls, parent)
 
 
-def run(jpype: Any, loader: Any, job: dict[str, Any]) -> int:
+def run(jpype: Any, loader: Any, tool: str, folder: str, *words: str) -> int:
     java = jpype.JClass
     java("java.lang.Thread").currentThread().setContextClassLoader(loader)
     strings = java("java.lang.String")[:]
-    arguments = strings(job["arguments"])
+    arguments = strings(words)
 
     def load(name: str) -> Any:
         return loader.loadClass(name)
@@ -53,7 +54,7 @@ def run(jpype: Any, loader: Any, job: dict[str, Any]) -> int:
         return found.invoke(target, java("java.lang.Object")[:]([value for _, value in typed]))
 
     try:
-        if job["tool"] == "pcal.trans":
+        if tool == "pcal.trans":
             call(load("util.ToolIO"), None, "setMode", (jpype.JInt.class_, jpype.JInt(1)))
             call(load("util.ToolIO"), None, "reset")
             call(load("pcal.trans"), None, "runMe", (strings.class_, arguments))
@@ -65,9 +66,7 @@ def run(jpype: Any, loader: Any, job: dict[str, Any]) -> int:
         if not call(checker, tlc, "handleParameters", (strings.class_, arguments)):
             return 1
         resolvers = load("util.SimpleFilenameToStream")
-        resolver = resolvers.getConstructor(java("java.lang.String").class_).newInstance(
-            job["folder"]
-        )
+        resolver = resolvers.getConstructor(java("java.lang.String").class_).newInstance(folder)
         call(checker, tlc, "setResolver", (load("util.FilenameToStream"), resolver))
         code = (jpype.JInt.class_, jpype.JInt(call(checker, tlc, "process")))
         return int(call(load("tlc2.output.EC$ExitStatus"), None, "errorConstantToExitStatus", code))
@@ -99,10 +98,10 @@ def main(library: str, jar: str, *options: str) -> None:
     print(DONE, 0, flush=True)
     translator = new_loader(jpype, jar)
     while True:
-        job = json.loads(jobs.get())
+        tool, *words = (os.fsdecode(unquote_to_bytes(each)) for each in jobs.get().split())
         # The translator is made to be called again. TLC keeps its state in static fields.
-        loader = translator if job["tool"] == "pcal.trans" else new_loader(jpype, jar)
-        code = run(jpype, loader, job)
+        loader = translator if tool == "pcal.trans" else new_loader(jpype, jar)
+        code = run(jpype, loader, tool, *words)
         if loader is not translator:
             loader.close()
         print(f"\n{DONE} {code}", flush=True)

@@ -1,22 +1,21 @@
-"""Runs the TLA+ tools: in a warm JVM on this machine, or in a fresh one anywhere else."""
+"""Runs the TLA+ tools: in a warm JVM, or else in a fresh one for each job."""
 
-import json
 import os
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
+from urllib.parse import quote
 
 from pluscalgen.engines.tlc import host
-from pluscalgen.runners import reaper
-from pluscalgen.runners.base import Completed, LineListener, Runner, Workspace, collect
+from pluscalgen.runners import toolbox
+from pluscalgen.runners.base import Completed, LineListener, Runner, Service, Workspace, collect
 from pluscalgen.runners.control import Control
-from pluscalgen.runners.local import LocalRunner, LocalWorkspace, Process
 
 COLD_VARIABLE = "PLUSCALGEN_COLD_JVM"
+FIRST_ERROR_CODE = 20
+"""TLC's exit codes below this are verdicts. After any other, its JVM is not trusted again."""
 
 
 @dataclass(frozen=True)
@@ -54,32 +53,51 @@ def _options(megabytes: int) -> list[str]:
     ]
 
 
-def _jvm_library(java: str) -> Path | None:
-    home = Path(java).resolve().parents[1]
-    names = ("lib/server/libjvm.so", "lib/server/libjvm.dylib", "bin/server/jvm.dll")
-    return next((home / name for name in names if (home / name).is_file()), None)
-
-
 class _WarmJvm:
-    def __init__(self, process: Process, megabytes: int) -> None:
-        self.process, self.megabytes = process, megabytes
+    def __init__(self, service: Service, megabytes: int) -> None:
+        self.service, self.megabytes = service, megabytes
         self.jobs = 0
-        self.code: int | None = None
+        self.has_ended = False
+        self._code: int | None = None
 
-    def output(self) -> Iterator[str]:
-        """Up to the end of a job. `code` stays None if the JVM ends first."""
-        self.code = None
-        for line in self.process.stdout or ():
+    def run(
+        self, request: str | None, control: Control, listener: LineListener | None
+    ) -> Completed:
+        """With no request, it waits for the JVM to start. Whatever goes wrong ends the JVM."""
+        self._code = None
+        try:
+            with control.on_stop(self.service.kill):
+                if request:
+                    self.service.send(request)
+                output = collect(self._output(), listener)
+            if self._code is None:
+                self.has_ended = True
+                return Completed(self.service.finish(kill=False) or 1, output)
+            self.jobs += 1
+            return Completed(self._code, output)
+        finally:
+            if self._code is None or self._code >= FIRST_ERROR_CODE or control.reason is not None:
+                self.end()
+            control.raise_if_stopped()
+
+    def end(self) -> None:
+        if not self.has_ended:
+            self.has_ended = True
+            self.service.finish(kill=True)
+
+    def _output(self) -> Iterator[str]:
+        """Up to the end of a job. `_code` stays None if the JVM ends first."""
+        for line in self.service.lines:
             if line.startswith(host.DONE) and line.endswith("\n"):
-                self.code = int(line.removeprefix(host.DONE))
+                self._code = int(line.removeprefix(host.DONE))
                 return
             yield line
 
 
 class Java:
     host_script = host.__file__
-    jobs_per_jvm = 120
-    """Each job leaks some memory and threads."""
+    jobs_per_jvm, megabytes_per_job = 120, 16
+    """Each job leaks threads and a few megabytes, which must stay a small part of the heap."""
 
     def __init__(self, runner: Runner) -> None:
         self.runner = runner
@@ -87,9 +105,8 @@ class Java:
         assert java is not None
         assert jar is not None
         self.java, self.jar = java, jar
-        is_local = isinstance(runner, LocalRunner) and not os.environ.get(COLD_VARIABLE)
-        self.library = _jvm_library(java) if is_local else None
-        """None once it is clear that there can be no warm JVM."""
+        self.is_cold = bool(os.environ.get(COLD_VARIABLE))
+        """Also once it is clear that there can be no warm JVM."""
         self._idle: list[_WarmJvm] = []
         self._lock = threading.Lock()
 
@@ -100,57 +117,41 @@ class Java:
     def run(
         self, job: JavaJob, workspace: Workspace, control: Control, listener: LineListener | None
     ) -> Completed:
-        if isinstance(workspace, LocalWorkspace):
-            jvm = self._take(workspace.runner, job.megabytes, control)
-            if jvm:
-                return self._run_warm(jvm, job, workspace, control, listener)
-        return workspace.run(self.command(job), control, listener)
-
-    def _take(self, runner: LocalRunner, megabytes: int, control: Control) -> _WarmJvm | None:
         control.raise_if_stopped()
-        while self._idle:
+        jvm = self._idle_jvm(job.megabytes) or self._new_jvm(job.megabytes, control)
+        if jvm is None:
+            return workspace.run(self.command(job), control, listener)
+        arguments = [each.format(workspace.path) for each in job.arguments]
+        words = (quote(os.fsencode(each)) for each in (job.tool, workspace.path, *arguments))
+        completed = jvm.run(" ".join(words), control, listener)
+        # The translation and the search that follows it share a JVM, however small the heap.
+        lifetime = min(self.jobs_per_jvm, job.megabytes // self.megabytes_per_job)
+        if job.tool == "tlc2.TLC" and jvm.jobs >= lifetime:
+            jvm.end()
+        if not jvm.has_ended:
+            self._idle.append(jvm)
+        return completed
+
+    def _idle_jvm(self, megabytes: int) -> _WarmJvm | None:
+        while True:
             with self._lock:
                 jvm = self._idle.pop() if self._idle else None
-            if jvm and jvm.megabytes == megabytes and jvm.process.poll() is None:
+            if jvm is None or (jvm.megabytes == megabytes and jvm.service.is_running()):
                 return jvm
-            if jvm:
-                runner.finish(jvm.process, kill=True)
-        if self.library is None:
-            return None
-        script = [sys.executable, "-P", self.host_script, str(self.library), self.jar]
-        jvm = _WarmJvm(runner.spawn(script + _options(megabytes), runner.new_folder()), megabytes)
-        with control.on_stop(lambda: reaper.kill_tree(jvm.process.pid)):
-            collect(jvm.output(), None)
-        if jvm.code is not None and control.reason is None:
-            return jvm
-        code = runner.finish(jvm.process, kill=True)
-        control.raise_if_stopped()
-        if code > 0:
-            self.library = None
-        return None
+            jvm.end()
 
-    def _run_warm(
-        self,
-        jvm: _WarmJvm,
-        job: JavaJob,
-        workspace: LocalWorkspace,
-        control: Control,
-        listener: LineListener | None,
-    ) -> Completed:
-        folder = str(workspace.folder)
-        arguments = [each.format(folder) for each in job.arguments]
-        request = json.dumps({"tool": job.tool, "arguments": arguments, "folder": folder})
-        with control.on_stop(lambda: reaper.kill_tree(jvm.process.pid)):
-            with suppress(OSError):
-                print(request, file=jvm.process.stdin, flush=True)
-            output = collect(jvm.output(), listener)
-        jvm.jobs += 1
-        code = jvm.code
-        if code is None:
-            code = workspace.runner.finish(jvm.process, kill=False) or 1
-        elif control.reason is None and jvm.jobs < self.jobs_per_jvm and code < 20:
-            self._idle.append(jvm)
-        else:
-            workspace.runner.finish(jvm.process, kill=True)
-        control.raise_if_stopped()
-        return Completed(code, output)
+    def _new_jvm(self, megabytes: int, control: Control) -> _WarmJvm | None:
+        if self.is_cold or not (command := self._host_command(_options(megabytes))):
+            self.is_cold = True
+            return None
+        jvm = _WarmJvm(self.runner.serve(command), megabytes)
+        started = jvm.run(None, control, None)
+        self.is_cold |= jvm.has_ended and not started.was_killed
+        return None if jvm.has_ended else jvm
+
+    def _host_command(self, options: list[str]) -> list[str] | None:
+        if classes := self.runner.tools.host_classes:
+            return [self.java, *options, "-cp", classes, "Host", self.jar]
+        if library := toolbox.find_jvm_library(self.java):
+            return [sys.executable, "-P", self.host_script, library, self.jar, *options]
+        return None

@@ -69,12 +69,9 @@ class Image:
         if fault := toolbox.jar_fault(jar):
             raise ToolError(fault)
         self.base = os.environ.get(toolbox.BASE_VARIABLE) or DEFAULT_BASE
-        self.context = archive(
-            {
-                "Dockerfile": (resource_folder("docker") / "Dockerfile").read_bytes(),
-                "tla2tools.jar": Path(str(jar)).read_bytes(),
-            }
-        )
+        files = {name: resource_folder("docker") / name for name in ("Dockerfile", "Host.java")}
+        files["tla2tools.jar"] = Path(str(jar))
+        self.context = archive({name: path.read_bytes() for name, path in files.items()})
         self.tag = (
             f"pluscalgen:{hashlib.sha256(self.context + self.base.encode()).hexdigest()[:16]}"
         )

@@ -1,0 +1,35 @@
+"""Starts a command that `exec_create` made, and reads all that it prints.
+
+The SDK's `exec_start` reads past its own buffer, so it loses whatever arrives together with the
+HTTP headers (docker-py issue 3332). On a busy machine that is often the first line.
+"""
+
+import codecs
+import struct
+from collections.abc import Iterator
+from typing import Any
+
+from pluscalgen.runners.docker.image import REQUEST_SECONDS
+
+_FRAME_HEADER = struct.Struct(">4xL")
+"""Which stream it is, which we ignore, and the length."""
+
+
+def output_lines(api: Any, command_id: str) -> Iterator[str]:
+    rest = ""
+    for text in codecs.iterdecode(_frames(api, command_id), "utf-8", "replace"):
+        *whole, rest = (rest + text).split("\n")
+        yield from (line + "\n" for line in whole)
+    if rest:
+        yield rest
+
+
+def _frames(api: Any, command_id: str) -> Iterator[bytes]:
+    url = f"{api.base_url}/v{api.api_version}/exec/{command_id}/start"
+    patience = (REQUEST_SECONDS, None)  # A search may be silent for any time.
+    settings = {"Detach": False, "Tty": False}
+    with api.post(url, json=settings, stream=True, timeout=patience) as response:
+        response.raise_for_status()
+        while len(header := response.raw.read(_FRAME_HEADER.size)) == _FRAME_HEADER.size:
+            (length,) = _FRAME_HEADER.unpack(header)
+            yield response.raw.read(length)
