@@ -73,10 +73,9 @@ def test_memory_limit(tmp_path, engine, runner):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("runner", RUNNERS)
-def test_what_earlier_searches_leak_does_not_use_up_a_small_heap(runner):
-    with Workshop(Options("tlc", runner, memory_limit=64)) as workshop:
-        for _ in range(20):
+def test_what_earlier_searches_leak_does_not_use_up_a_small_heap():
+    with Workshop(Options("tlc", "local", memory_limit=40)) as workshop:
+        for _ in range(28):  # One JVM alone runs out after about twenty.
             result = check(case("turn"), Question(("starvation_free",), witnesses=False), workshop)
             assert result.properties["starvation_free"].status == "violated"
 

@@ -96,8 +96,8 @@ class _WarmJvm:
 
 class Java:
     host_script = host.__file__
-    jobs_per_jvm, megabytes_per_job = 120, 16
-    """Each job leaks threads and a few megabytes, which must stay a small part of the heap."""
+    jobs_per_jvm, megabytes_per_job = 120, 8
+    """Each job leaks threads and about a megabyte, which must stay a small part of the heap."""
 
     def __init__(self, runner: Runner) -> None:
         self.runner = runner
