@@ -6,6 +6,7 @@ Name rows to run only those. Leave the machine alone meanwhile.
 import argparse
 import json
 import re
+import shutil
 import tempfile
 import time
 from collections.abc import Callable
@@ -42,17 +43,18 @@ def show_row(*cells: object) -> None:
 
 
 def compare(
-    title: str,
     target: float,
     runs: int,
-    mine: by_hand.Commands,
+    mine: dict[str, by_hand.Commands],
     base: by_hand.Commands,
     folder: Path,
 ) -> list[Measurement]:
-    one, other = medians(runs, partial(measure, mine, folder), partial(measure, base, folder))
-    cells = (f"{each.seconds:.2f} s, {each.megabytes:,.0f} MB" for each in (one, other))
-    show_row(title, *cells, f"{one.seconds / other.seconds:.2f}×", f"{target}×", runs)
-    return [one, other]
+    """Shows a row for each of `mine`, by its title. The baseline is last in the result."""
+    sides = (partial(measure, each, folder) for each in (*mine.values(), base))
+    *results, other = medians(runs, *sides)
+    for title, one in zip(mine, results, strict=True):
+        show_row(title, one, other, f"{one.seconds / other.seconds:.2f}×", f"{target}×")
+    return [*results, other]
 
 
 def show_states(one: Measurement, other: Measurement, pattern: str) -> None:
@@ -60,38 +62,45 @@ def show_states(one: Measurement, other: Measurement, pattern: str) -> None:
     print(f"  states: ours {our_states(one)}, baseline {theirs}", flush=True)
 
 
+def _variants(
+    title: str, engine: str, folder: Path, *arguments: str
+) -> dict[str, by_hand.Commands]:
+    """With an engine, and for SPIN also as on a machine that has no tcc."""
+    (command,) = ours(*arguments, "--engine", engine)
+    variants = {f"{title}, {engine.upper()}": [command]}
+    if engine == "spin" and shutil.which("tcc"):
+        (tools := folder / "without-tcc").mkdir()
+        for path in filter(None, map(shutil.which, ("spin", "gcc", "cc", "as", "ld"))):
+            (tools / Path(path).name).symlink_to(path)
+        variants["The same without tcc"] = [["env", f"PATH={tools}", *command]]
+    return variants
+
+
 def peterson(folder: Path, runs: int) -> None:
     names = properties.default(pluscalgen.load("peterson"))
     for engine, target in (("spin", 0.25), ("tlc", 0.5)):
-        base = by_hand.exported("peterson", names, engine, folder)
-        compare(
-            f"`check peterson`, {engine}",
-            target,
-            runs,
-            ours("check", "peterson", "--engine", engine),
-            base,
-            folder,
+        mine = _variants("`check peterson`", engine, folder, "check", "peterson")
+        *results, _ = compare(
+            target, runs, mine, by_hand.exported("peterson", names, engine, folder), folder
         )
+        assert all(list(our_states(each)) == names for each in results)
 
 
-def small_entries(folder: Path, _runs: int, every: int = 1) -> None:
-    """One run, as it is the sum of hundreds of searches."""
+def small_entries(folder: Path, runs: int) -> None:
     entries = {name: pluscalgen.load(name) for name in catalogue.entries()}
-    small = [name for name, description in entries.items() if _size(description) < SMALL][::every]
+    small = [name for name, description in entries.items() if _size(description) < SMALL]
     for engine in ("spin", "tlc"):
         base = [
             line
             for name in small
             for line in by_hand.exported(name, list(entries[name].expect), engine, folder)
         ]
-        mine = ours("verify", *small, "--engine", engine)
-        one, _ = compare(f"`verify` of {len(small)} entries, {engine}", 0.2, 1, mine, base, folder)
-        assert all(each["outcome"] == "as expected" for each in json.loads(one.output)["files"])
-
-
-def some_small_entries(folder: Path, runs: int) -> None:
-    """Every fourth, in the order of their names."""
-    small_entries(folder, runs, every=4)
+        mine = _variants(f"`verify` of {len(small)} entries", engine, folder, "verify", *small)
+        *results, _ = compare(0.2, runs, mine, base, folder)
+        outcomes = {
+            file["outcome"] for each in results for file in json.loads(each.output)["files"]
+        }
+        assert outcomes == {"as expected"}, outcomes
 
 
 def _size(description: pluscalgen.Description) -> int:
@@ -106,60 +115,49 @@ def _size(description: pluscalgen.Description) -> int:
 
 
 def filter_spin(folder: Path, runs: int) -> None:
-    mine = ours("check", "filter", "-D", "N=5", *LOCK, "--engine", "spin")
-    results = compare(
-        "filter, N=5, spin", 0.5, runs, mine, by_hand.filter_promela(5, folder), folder
-    )
+    mine = {"filter, N=5, SPIN": ours("check", "filter", "-D", "N=5", *LOCK, "--engine", "spin")}
+    results = compare(0.5, runs, mine, by_hand.filter_promela(5, folder), folder)
     show_states(*results, r"(\S+) states, stored")
 
 
 def filter_tlc(folder: Path, runs: int) -> None:
-    mine = ours("check", "filter", "-D", "N=4", *LOCK, "--engine", "tlc")
-    results = compare("filter, N=4, tlc", 1.0, runs, mine, by_hand.filter_pluscal(folder), folder)
+    mine = {"filter, N=4, TLC": ours("check", "filter", "-D", "N=4", *LOCK, "--engine", "tlc")}
+    results = compare(1.0, runs, mine, by_hand.filter_pluscal(folder), folder)
     show_states(*results, r"(?m)^\d+ states generated, (\d+) distinct")
 
 
-def _counter(k: int) -> by_hand.Commands:
-    return ours("check", "counter", "-D", f"K={k}", "-p", "outcomes", "--engine", "spin")
-
-
 def counter(folder: Path, runs: int) -> None:
-    results = compare(
-        "counter, K=40", 1.2, runs, _counter(40), by_hand.counter_promela(40, folder), folder
-    )
+    mine = ours("check", "counter", "-D", "K=40", "-p", "outcomes", "--engine", "spin")
+    base = by_hand.counter_promela(40, folder)
+    results = compare(1.2, runs, {"counter, K=40, SPIN": mine}, base, folder)
     show_states(*results, r"(\S+) states, stored")
 
 
 def slide_counter(folder: Path, _runs: int) -> None:
-    result = measure(_counter(100), folder)
+    """As a student would type it: all default properties, and both engines."""
+    result = measure(ours("check", "counter", "-D", "K=100"), folder)
     assert json.loads(result.output)["properties"]["outcomes"]["value"] == list(range(2, 201))
-    print(
-        f"counter, K=100: {result.seconds:.0f} s, {result.megabytes:,.0f} MB, {our_states(result)}"
-    )
+    print(f"counter, K=100: {result}, {our_states(result)}", flush=True)
 
 
 def cached(folder: Path, runs: int) -> None:
     again = [[*PLUSCALGEN, "check", "peterson-swapped"]]
     measure(again, folder)
-    compare("an unchanged file, again", 3, 5 * runs, again, [[*PLUSCALGEN, "--version"]], folder)
+    compare(3, 5 * runs, {"An unchanged file, again": again}, [[*PLUSCALGEN, "--version"]], folder)
 
 
-def growth(folder: Path, _runs: int) -> None:
-    for entry, engine, sizes in (
-        ("filter", "spin", (2, 3, 4, 5)),
-        ("filter", "tlc", (2, 3, 4)),
-        ("bakery", "spin", (2, 3)),
-        ("bakery", "tlc", (2, 3)),
+def growth(folder: Path, runs: int) -> None:
+    for entry, engine, largest in (
+        ("filter", "spin", 6),
+        ("filter", "tlc", 5),
+        ("bakery", "spin", 4),
+        ("bakery", "tlc", 3),
     ):
-        for n in sizes:
-            _grow(folder, entry, engine, n, LOCK)
-    _grow(folder, "filter", "spin", 6, LOCK[:2])
-
-
-def _grow(folder: Path, entry: str, engine: str, n: int, wanted: list[str]) -> None:
-    result = measure(ours("check", entry, "-D", f"N={n}", *wanted, "--engine", engine), folder)
-    states = our_states(result)
-    show_row(entry, n, engine, states, f"{result.seconds:.1f} s", f"{result.megabytes:,.0f} MB")
+        for n in range(2, largest + 1):
+            command = ours("check", entry, "-D", f"N={n}", *LOCK, "--engine", engine)
+            (result,) = medians(runs, partial(measure, command, folder))
+            states = (f"{each:,}" for each in our_states(result).values())
+            show_row(entry, n, engine.upper(), *states, result)
 
 
 def translation(folder: Path, runs: int) -> None:
@@ -193,7 +191,6 @@ ROWS: dict[str, Callable[[Path, int], None]] = {
     for each in (
         peterson,
         small_entries,
-        some_small_entries,
         filter_spin,
         filter_tlc,
         counter,
@@ -212,7 +209,7 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.rows) - set(ROWS):
         parser.error(f"unknown rows: {', '.join(unknown)}")
-    print("| Work | Ours | Baseline | Ratio | Target | Runs |")
+    print("| Work | Ours | Baseline | Ratio | Target |")
     for name in given.rows or ROWS:
         with tempfile.TemporaryDirectory() as folder:
             ROWS[name](Path(folder), given.runs)

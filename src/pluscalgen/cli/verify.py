@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from pluscalgen import catalogue
 from pluscalgen.checking import batch
 from pluscalgen.checking.options import Options
 from pluscalgen.checking.workshop import core_count
@@ -48,9 +49,11 @@ def verify_command(
     A file gets 600 seconds unless --timeout says otherwise. Exits with 0 if all is as expected,
     1 if something is not, 2 if a file could not be read, 3 if something is unknown.
     """
-    for path in paths:
-        if not Path(path).is_dir():
-            parameters.say_if_from_catalogue(path)
+    named = [path for path in paths if not Path(path).is_dir() and catalogue.look_up(path)]
+    if named[1:]:
+        say(f"{len(named)} names are not files here, so they are taken from the catalogue.")
+    elif named:
+        parameters.say_if_from_catalogue(named[0])
     files = batch.find_files(paths, expect)
     options = replace(
         options,
