@@ -48,13 +48,9 @@ def check(
 ) -> Result:
     """Checks the named properties, or all that apply, or by default the usual ones."""
     loaded = _loaded(description)
-    machine = loaded.machine
-    overrides = Overrides(
-        dict(loaded.constants), machine.atomicity, machine.memory, machine.scheduler
-    )
     with Checker(Options(engine, runner, timeout, cache=cache)) as checker:
         source = Source(loaded.file, loaded.text)
-        return checker.check(source, overrides, _question(properties), description=loaded)
+        return checker.check(source, loaded.overrides(), _question(properties), description=loaded)
 
 
 def export(

@@ -192,3 +192,12 @@ def test_bad_usage_checks_nothing(tmp_path, arguments, message):
     done = pluscalgen("verify", *arguments, *SPIN, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+def test_many_names_from_the_catalogue_are_announced_once(tmp_path):
+    (tmp_path / "turn.yaml").write_text(NO_CS, encoding="utf-8")
+    done = pluscalgen("verify", "two-writes", "cross-copy", "turn.yaml", *SPIN, cwd=tmp_path)
+    assert done.returncode == 0
+    assert [line for line in done.stderr.splitlines() if "catalogue" in line] == [
+        "2 names are not files here, so they are taken from the catalogue."
+    ]

@@ -37,7 +37,7 @@ def check(
     *,
     merge: bool = True,
 ) -> Result:
-    """`merge=False` checks the very steps that `export` prints, at the price of more states."""
+    """`merge=False` checks the very steps and claims that `export` prints, which takes longer."""
     names, options = chosen_properties(description, question), workshop.options
     row = None if question.outcome is None else parse_row(question.outcome, description)
     too_late = f"the time limit of {options.timeout or 0:g} s was reached: raise --timeout"

@@ -108,7 +108,7 @@ class Inquiry:
     def _implied_by(self, name: str) -> Sequence[str]:
         """A run that violates a weaker liveness property violates the stronger ones too."""
         description = self.description
-        if always_ends(description):
+        if self.merge and always_ends(description):
             # All that was open is whether a step is cut, and any full search tells that.
             return [name, *LIVENESS]
         if name not in ("starvation_free", "progress"):

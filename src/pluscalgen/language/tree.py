@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from pluscalgen.errors import Problem
+from pluscalgen.language.overrides import Overrides
 from pluscalgen.results import Result
 
 Value: TypeAlias = bool | int | str
@@ -386,6 +387,11 @@ class Description:
         }
         observed = tuple(each.text for each in self.observe)
         return Result(self.name, self.file, {}, settings, dict(self.constants), observed)
+
+    def overrides(self) -> Overrides:
+        """With these, `text` loads as this description again."""
+        machine = self.machine
+        return Overrides(dict(self.constants), machine.atomicity, machine.memory, machine.scheduler)
 
     def problem(self, position: Position, message: str, suggestion: str = "") -> Problem:
         line = self.text.split("\n")[position.line - 1]

@@ -12,7 +12,6 @@ from importlib.util import find_spec
 from typing import IO
 
 from pluscalgen.errors import ToolError
-from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.tree import Description
 from pluscalgen.proving.proof import Proof, result_of, unknown
 from pluscalgen.proving.task import Task
@@ -25,11 +24,7 @@ def prove(description: Description, task: Task) -> Proof:
     if find_spec("z3") is None:
         raise ToolError("`prove` needs Z3, which is not installed: pip install 'pluscalgen[prove]'")
     end = time.monotonic() + task.timeout
-    machine = description.machine
-    overrides = Overrides(
-        dict(description.constants), machine.atomicity, machine.memory, machine.scheduler
-    )
-    job = pickle.dumps((description.text, description.file, overrides, task))
+    job = pickle.dumps((description.text, description.file, description.overrides(), task))
     verdicts = dict.fromkeys(task.properties, unknown(task.too_late))
     messages: list[Proof | Exception] = [Proof(result_of(description, verdicts))]
     # The worker is to import just what this process would.
