@@ -94,6 +94,25 @@ def test_a_search_that_is_too_deep_is_run_again_deeper(tmp_path, runner):
     assert "-m16000000" in next(tmp_path.glob("*/pan-*.log")).read_text(encoding="utf-8")
 
 
+@pytest.mark.spin
+def test_later_claims_start_at_the_depth_that_earlier_ones_needed(monkeypatch):
+    monkeypatch.setattr("pluscalgen.checking.workshop.core_count", lambda: 1)
+    for name in ("QUICK_DEPTH", "FIRST_DEPTH"):
+        monkeypatch.setattr(f"pluscalgen.engines.spin.engine.{name}", 4)
+    run, claims = LocalWorkspace.run, []
+
+    def noting_claims(self, command, *others):
+        claims.extend(command[-1:] * ("-N" in command))
+        return run(self, command, *others)
+
+    monkeypatch.setattr(LocalWorkspace, "run", noting_claims)
+    with Workshop(Options("spin", "local")) as workshop:
+        result = check(case("peterson"), Question(("starvation_free",)), workshop)
+    assert result.properties["starvation_free"].status == "holds"
+    assert claims.count(claims[0]) > 2
+    assert claims.count(claims[-1]) == 1
+
+
 @everywhere
 def test_an_engine_or_container_killed_midway(tmp_path, engine, runner):
     with watched(

@@ -49,6 +49,8 @@ class _Session:
         self.open = list(self.claims)
         self.has_liveness = any(claim.tails for claim in self.claims)
         self.built: set[str] = set()
+        self.depth = FIRST_DEPTH
+        """The claims search the same states, so what was too shallow for one is for the next."""
         self.compiling, self.recording = threading.Lock(), threading.Lock()
 
     def run(self) -> None:
@@ -80,7 +82,7 @@ class _Session:
             raise next((each for each in errors if not isinstance(each, StoppedError)), errors[0])
 
     def _search_fully(self, claim: Claim, control: Control) -> None:
-        spin, depth = self.spin, FIRST_DEPTH
+        spin = self.spin
         everything = spin.memory.parts == 1 or (spin.is_one_file and len(self.claims) == 1)
         while True:
             with (
@@ -88,16 +90,17 @@ class _Session:
                 spin.cores.take(control),
             ):
                 deepest = megabytes * 2**20 // (2 * BYTES_PER_LEVEL)
+                depth = min(self.depth, deepest)
                 bits = LIVENESS_HASH_BITS if self.has_liveness else SAFETY_HASH_BITS
                 bits = min(bits, 13 + megabytes.bit_length())  # An eighth of the memory at most.
                 pan = self._verifier(claim, megabytes, control, optimised=True)
-                ending = self._pan(pan, claim, min(depth, deepest), bits, control)
+                ending = self._pan(pan, claim, depth, bits, control)
             if ending == "violation":
                 control.stop("another search found a violation")
             if ending in ("finished", "violation"):
                 return
             if ending == "too deep" and depth < deepest:
-                depth *= 8
+                self.depth = max(self.depth, 8 * depth)
             elif not everything:
                 everything = True
             else:
