@@ -157,7 +157,7 @@ def growth(folder: Path, runs: int) -> None:
             command = ours("check", entry, "-D", f"N={n}", *LOCK, "--engine", engine)
             (result,) = medians(runs, partial(measure, command, folder))
             states = (f"{each:,}" for each in our_states(result).values())
-            show_row(entry, n, engine.upper(), *states, result)
+            show_row(entry, n, engine.upper(), *states, *str(result).split(", "))
 
 
 def translation(folder: Path, runs: int) -> None:
