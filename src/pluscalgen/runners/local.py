@@ -93,8 +93,8 @@ class LocalRunner:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def serve(self, command: Sequence[str]) -> "LocalService":
-        return LocalService(self, self.spawn(command, self.new_folder()))
+    def serve(self, command: Sequence[str]) -> "LocalProcess":
+        return LocalProcess(self, command, self.new_folder())
 
     def spawn(self, command: Sequence[str], folder: Path) -> Process:
         """Starts a process that will not outlive the runner. Pass it to `finish` in the end."""
@@ -139,10 +139,10 @@ class LocalRunner:
                 print(line, file=self._reaper.stdin, flush=True)
 
 
-class LocalService:
-    def __init__(self, runner: LocalRunner, process: Process) -> None:
-        self.runner, self.process = runner, process
-        self.lines: Iterator[str] = iter(process.stdout or ())
+class LocalProcess:
+    def __init__(self, runner: LocalRunner, command: Sequence[str], folder: Path) -> None:
+        self.runner, self.process = runner, runner.spawn(command, folder)
+        self.lines: Iterator[str] = iter(self.process.stdout or ())
 
     def send(self, line: str) -> None:
         with suppress(OSError):  # Then it has ended, and its output says why.
@@ -174,12 +174,12 @@ class LocalWorkspace:
         self, command: Sequence[str], control: Control, listener: LineListener | None = None
     ) -> Completed:
         control.raise_if_stopped()
-        process = self.runner.spawn(command, self.folder)
+        process = LocalProcess(self.runner, command, self.folder)
         output = None
         try:
-            with control.on_stop(lambda: reaper.kill_tree(process.pid)):
-                output = collect(process.stdout or (), listener)
+            with control.on_stop(process.kill):
+                output = collect(process.lines, listener)
         finally:
-            code = self.runner.finish(process, kill=output is None)
+            code = process.finish(kill=output is None)
         control.raise_if_stopped()
         return Completed(code, output)
