@@ -9,7 +9,7 @@ import pluscalgen
 from support.runs import CASES
 
 LAYERS = [
-    {"version", "errors", "results", "resources", "components"},
+    {"version", "errors", "results", "resources", "components", "cancellation"},
     {"files", "catalogue", "language"},
     {"counterexample"},
     {"interpreter", "lowering"},

@@ -8,12 +8,12 @@ from http.client import HTTPResponse
 
 import pytest
 
+from pluscalgen.cancellation import Control
 from pluscalgen.checking.check import check
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.runners import toolbox
-from pluscalgen.runners.control import Control
 from pluscalgen.runners.docker import image as docker_image
 from pluscalgen.runners.docker import output as docker_output
 from pluscalgen.runners.docker.image import CONNECT_SECONDS, Image

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
 
+from pluscalgen.cancellation import Control
 from pluscalgen.checking.check import check
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
@@ -12,7 +13,6 @@ from pluscalgen.engines.tlc.engine import Tlc
 from pluscalgen.errors import ToolError
 from pluscalgen.language.loader import load_text
 from pluscalgen.runners.base import LineListener, Runner
-from pluscalgen.runners.control import Control
 
 _PROBE = """
 processes:

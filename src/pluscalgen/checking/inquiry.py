@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
+from pluscalgen.cancellation import Control, StoppedError
 from pluscalgen.counterexample import Counterexample, Goal
 from pluscalgen.engines.base import Cut, Engine, Finding, Search
 from pluscalgen.engines.journal import Journal
@@ -15,7 +16,6 @@ from pluscalgen.language.properties import LIVENESS
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
 from pluscalgen.results import PropertyValue, Status
-from pluscalgen.runners.control import Control, StoppedError
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import Run
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from pluscalgen.cancellation import StoppedError
 from pluscalgen.checking.inquiry import Inquiry
 from pluscalgen.counterexample import Goal
 from pluscalgen.engines.base import Finding
@@ -10,7 +11,6 @@ from pluscalgen.language import tree
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import VISIT, Request
 from pluscalgen.results import Trace
-from pluscalgen.runners.control import StoppedError
 from pluscalgen.traces.advice import unreached_cs
 from pluscalgen.traces.narrate import narrate
 from pluscalgen.traces.replay import replay

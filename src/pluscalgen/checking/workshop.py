@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psutil
 
+from pluscalgen.cancellation import Control
 from pluscalgen.checking import cache
 from pluscalgen.checking.options import Options
 from pluscalgen.engines.base import Engine
@@ -16,7 +17,6 @@ from pluscalgen.engines.tlc.engine import Tlc
 from pluscalgen.errors import ToolError
 from pluscalgen.runners import toolbox
 from pluscalgen.runners.base import LineListener, Runner
-from pluscalgen.runners.control import Control
 from pluscalgen.runners.local import LocalRunner
 from pluscalgen.runners.quota import Quota
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from pluscalgen.cancellation import Control
 from pluscalgen.counterexample import Counterexample
 from pluscalgen.engines.journal import Journal
 from pluscalgen.errors import ToolError
@@ -12,7 +13,6 @@ from pluscalgen.language import tree
 from pluscalgen.lowering.core.actions import Halt
 from pluscalgen.lowering.request import Request
 from pluscalgen.runners.base import Completed
-from pluscalgen.runners.control import Control
 
 Cut = tree.Variable | None
 """The variable whose bound cut a step, or None for a full store buffer."""

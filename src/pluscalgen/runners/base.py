@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
-from pluscalgen.runners.control import Control
+from pluscalgen.cancellation import Control
 
 LineListener = Callable[[str], None]
 

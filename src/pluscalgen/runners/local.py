@@ -11,10 +11,10 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
+from pluscalgen.cancellation import Control
 from pluscalgen.errors import ToolError
 from pluscalgen.runners import reaper, toolbox
 from pluscalgen.runners.base import Completed, LineListener, Tools, collect
-from pluscalgen.runners.control import Control
 
 Process = subprocess.Popen[str]
 

@@ -5,9 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pluscalgen.runners.control import Control
-
-_POLL_SECONDS = 0.1
+from pluscalgen.cancellation import POLL_SECONDS, Control
 
 
 class Quota:
@@ -27,7 +25,7 @@ class Quota:
             try:
                 while self._queue[0] is not ticket or self._free < shares:
                     control.raise_if_stopped()
-                    self._changed.wait(_POLL_SECONDS)
+                    self._changed.wait(POLL_SECONDS)
             finally:
                 self._queue.remove(ticket)
                 self._changed.notify_all()

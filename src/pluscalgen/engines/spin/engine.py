@@ -9,12 +9,12 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from pluscalgen.cancellation import Control, StoppedError
 from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, failure
 from pluscalgen.engines.spin import commands, decoding
 from pluscalgen.engines.spin.output import PanOutput, read_search, read_trail, states_so_far
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.base import Completed, Runner, Workspace
-from pluscalgen.runners.control import Control, StoppedError
 from pluscalgen.runners.quota import Quota
 from pluscalgen.targets.promela.claims import Claim
 from pluscalgen.targets.promela.model import PromelaSpec, print_promela

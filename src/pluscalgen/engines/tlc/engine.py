@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from pluscalgen.cancellation import Control
 from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, failure
 from pluscalgen.engines.journal import Journal
 from pluscalgen.engines.tlc.decoding import Decoder
@@ -10,7 +11,6 @@ from pluscalgen.engines.tlc.jvm import Java, JavaJob
 from pluscalgen.engines.tlc.output import read_output, states_so_far
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.base import Completed, LineListener, Runner, Workspace
-from pluscalgen.runners.control import Control
 from pluscalgen.runners.quota import Quota
 from pluscalgen.targets.pluscal.module import PlusCalSpec, print_pluscal
 

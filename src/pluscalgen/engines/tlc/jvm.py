@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import quote
 
+from pluscalgen.cancellation import Control
 from pluscalgen.engines.tlc import host
 from pluscalgen.runners import toolbox
 from pluscalgen.runners.base import Completed, LineListener, Runner, Service, Workspace, collect
-from pluscalgen.runners.control import Control
 
 COLD_VARIABLE = "PLUSCALGEN_COLD_JVM"
 FIRST_ERROR_CODE = 20

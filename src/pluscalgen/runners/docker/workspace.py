@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
+from pluscalgen.cancellation import Control
 from pluscalgen.errors import ToolError
 from pluscalgen.runners.base import Completed, LineListener, collect
-from pluscalgen.runners.control import Control
 from pluscalgen.runners.docker.image import archive, docker_errors
 from pluscalgen.runners.docker.output import output_lines
 

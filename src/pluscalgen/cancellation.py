@@ -1,10 +1,19 @@
-"""Stops work that is under way: on a timeout, on Ctrl-C, or when its answer is no longer needed."""
+"""Stops work that is under way: on a timeout, on Ctrl-C, or when its answer is no longer needed.
+
+A command is killed by a callback. Our own long computations call `checkpoint` as they go.
+"""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+POLL_SECONDS = 0.1
+"""The longest that a wait lasts before it looks for a stop. Windows lets no Ctrl-C into one."""
+
+_current: ContextVar[Control | None] = ContextVar("control", default=None)
 
 
 class StoppedError(Exception):
@@ -29,6 +38,15 @@ class Control:
     def raise_if_stopped(self) -> None:
         if self.reason is not None:
             raise StoppedError(self.reason)
+
+    @contextmanager
+    def governing(self) -> Iterator[None]:
+        """In the block, `checkpoint` answers to this control. New threads do not inherit it."""
+        token = _current.set(self)
+        try:
+            yield
+        finally:
+            _current.reset(token)
 
     @contextmanager
     def on_stop(self, callback: Callable[[], None]) -> Iterator[None]:
@@ -63,3 +81,10 @@ class Control:
             yield
         finally:
             timer.cancel()
+
+
+def checkpoint() -> None:
+    """Raises `StoppedError` if the control that governs this thread has been stopped."""
+    control = _current.get()
+    if control is not None and control.reason is not None:
+        raise StoppedError(control.reason)
