@@ -14,9 +14,10 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.runners import toolbox
-from pluscalgen.runners.docker import image as docker_image
+from pluscalgen.runners.docker import connection as docker_connection
 from pluscalgen.runners.docker import output as docker_output
-from pluscalgen.runners.docker.image import CONNECT_SECONDS, Image
+from pluscalgen.runners.docker.connection import CONNECT_SECONDS
+from pluscalgen.runners.docker.image import Image
 from support.programs import pluscalgen
 from support.runs import case
 from support.watching import containers_of
@@ -72,7 +73,7 @@ def test_output_that_arrives_with_the_headers_is_not_lost(container_workshop, mo
 
 @pytest.mark.slow
 def test_a_command_may_be_silent_for_longer_than_a_request_may_take(monkeypatch):
-    for module in (docker_image, docker_output):
+    for module in (docker_connection, docker_output):
         monkeypatch.setattr(module, "REQUEST_SECONDS", CONNECT_SECONDS)
     with Workshop(Options("spin", "docker")) as shop, shop.runners["spin"].workspace() as workspace:
         script = f"sleep {CONNECT_SECONDS + 2}; echo late"

@@ -1,6 +1,6 @@
 """What every runner offers."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
@@ -18,7 +18,8 @@ class Completed:
 
     @property
     def was_killed(self) -> bool:
-        return self.code < 0 or self.code in (137, 143)
+        """From outside, by SIGKILL or SIGTERM. Any other signal is a crash."""
+        return self.code in (-9, -15, 128 + 9, 128 + 15)
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Workspace(Protocol):
     def path(self) -> str:
         """As the runner's side sees it."""
 
-    def write(self, name: str, text: str) -> None: ...
+    def write(self, name: str, text: str) -> None:
+        """`name` may have folders in it, with `/` between."""
 
     def read(self, name: str) -> str: ...
 
@@ -78,7 +80,8 @@ class Runner(Protocol):
 
     def workspace(self) -> AbstractContextManager[Workspace]: ...
 
-    def serve(self, command: Sequence[str]) -> Service: ...
+    def serve(self, command: Sequence[str], files: Mapping[str, str]) -> Service:
+        """The command starts in a folder of its own, with these files in it."""
 
     def describe(self) -> str: ...
 

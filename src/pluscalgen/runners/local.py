@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -93,8 +93,11 @@ class LocalRunner:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def serve(self, command: Sequence[str]) -> "LocalProcess":
-        return LocalProcess(self, command, self.new_folder())
+    def serve(self, command: Sequence[str], files: Mapping[str, str]) -> "LocalProcess":
+        workspace = LocalWorkspace(self, self.new_folder())
+        for name, text in files.items():
+            workspace.write(name, text)
+        return LocalProcess(self, command, workspace.folder)
 
     def spawn(self, command: Sequence[str], folder: Path) -> Process:
         """Starts a process that will not outlive the runner. Pass it to `finish` in the end."""
@@ -164,6 +167,7 @@ class LocalWorkspace:
 
     def write(self, name: str, text: str) -> None:
         with _scratch_errors():
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (self.folder / name).write_text(text, encoding="utf-8", newline="\n")
 
     def read(self, name: str) -> str:

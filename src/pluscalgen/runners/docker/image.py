@@ -1,50 +1,24 @@
-"""Connects to the Docker engine, and builds the image when it is not there."""
+"""Builds the image when it is not there."""
 
 import hashlib
 import io
 import os
 import tarfile
 from collections import deque
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import docker
-import urllib3
-from docker.errors import DockerException, ImageNotFound
-from docker.utils import kwargs_from_env
+from docker.errors import ImageNotFound
 
 from pluscalgen.errors import ToolError
 from pluscalgen.resources import resource_folder
 from pluscalgen.runners import toolbox
 from pluscalgen.runners.base import LineListener
+from pluscalgen.runners.docker.connection import docker_errors
 
 DEFAULT_BASE = "debian:stable-slim"
-CONNECT_SECONDS, REQUEST_SECONDS = 10, 120
 USER_ID = 1000
-
-
-@contextmanager
-def docker_errors(message: str) -> Iterator[None]:
-    """`{}` in the message stands for what went wrong."""
-    try:
-        yield
-    except (DockerException, OSError, urllib3.exceptions.HTTPError) as error:
-        cause = getattr(error, "explanation", None) or error
-        raise ToolError(message.format(str(cause)[:300])) from error
-
-
-def connect() -> Any:
-    advice = "start Docker (or set DOCKER_HOST), or use --runner local"
-    with docker_errors(f"no Docker engine answers ({{}}): {advice}"):
-        settings: dict[str, Any] = dict(kwargs_from_env())
-        # Docker Desktop and its kin announce themselves by a context.
-        if "base_url" not in settings and (context := docker.ContextAPI.get_current_context()):
-            settings |= {"base_url": context.Host, "tls": context.TLSConfig or False}
-        api = docker.APIClient(**settings, timeout=CONNECT_SECONDS, max_pool_size=64)
-        api.timeout = REQUEST_SECONDS
-        return api
 
 
 def archive(files: Mapping[str, bytes | None]) -> bytes:
@@ -59,6 +33,14 @@ def archive(files: Mapping[str, bytes | None]) -> bytes:
                 entry.type, entry.mode = tarfile.DIRTYPE, 0o755
             tar.addfile(entry, io.BytesIO(content or b""))
     return buffer.getvalue()
+
+
+def build_error(event: Mapping[str, Any]) -> str | None:
+    """Docker has deprecated `error` in favour of `errorDetail`."""
+    if "errorDetail" not in event and "error" not in event:
+        return None
+    detail = event.get("errorDetail") or {}
+    return str(detail.get("message") or event.get("error") or detail)
 
 
 class Image:
@@ -104,8 +86,9 @@ class Image:
                 forcerm=True,
                 decode=True,
             ):
-                if "error" in event:
-                    raise ToolError(failed.format("; ".join([*recent, event["error"]])[-400:]))
+                if error := build_error(event):
+                    causes = filter(None, [*recent, error, api.credentials_fault])
+                    raise ToolError(failed.replace("{}", "; ".join(causes)[-400:]))
                 for line in filter(None, map(str.strip, event.get("stream", "").splitlines())):
                     recent.append(line)
                     if line.startswith(("Step ", "Fetched ", "Need to get ")):

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from pluscalgen.runners.docker.image import REQUEST_SECONDS
+from pluscalgen.runners.docker.connection import REQUEST_SECONDS
 
 _FRAME_HEADER = struct.Struct(">4xL")
 """Which stream it is, which we ignore, and the length."""

@@ -3,13 +3,14 @@
 import itertools
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from pluscalgen.errors import ToolError
 from pluscalgen.runners.base import LineListener, Tools
-from pluscalgen.runners.docker.image import USER_ID, Image, connect, docker_errors
+from pluscalgen.runners.docker.connection import connect, docker_errors
+from pluscalgen.runners.docker.image import USER_ID, Image
 from pluscalgen.runners.docker.workspace import DockerService, DockerWorkspace
 
 LABEL = "pluscalgen"
@@ -51,8 +52,11 @@ class DockerRunner:
             with suppress(ToolError):
                 workspace.remove()
 
-    def serve(self, command: Sequence[str]) -> DockerService:
-        return DockerService(self._new_workspace(), command)
+    def serve(self, command: Sequence[str], files: Mapping[str, str]) -> DockerService:
+        workspace = self._new_workspace()
+        for name, text in files.items():
+            workspace.write(name, text)
+        return DockerService(workspace, command)
 
     def describe(self) -> str:
         return f"Docker {self._version}, image {self.image.tag}"

@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from pathlib import PurePosixPath
 from typing import Any
 
 from pluscalgen.cancellation import Control
 from pluscalgen.errors import ToolError
 from pluscalgen.runners.base import Completed, LineListener, collect
-from pluscalgen.runners.docker.image import archive, docker_errors
+from pluscalgen.runners.docker.connection import docker_errors
+from pluscalgen.runners.docker.image import archive
 from pluscalgen.runners.docker.output import output_lines
 
 SCRATCH = "/work"
@@ -22,7 +24,9 @@ class DockerWorkspace:
         self.path = f"{SCRATCH}/{name}"
 
     def write(self, name: str, text: str) -> None:
-        files = {self.name: None, f"{self.name}/{name}": text.encode()}
+        path = PurePosixPath(self.name, name)
+        files: dict[str, bytes | None] = dict.fromkeys(map(str, reversed(path.parents[:-1])))
+        files[str(path)] = text.encode()
         advice = "make room on Docker's disk (`docker system df`), and run again"
         with docker_errors(f"cannot write to the container's scratch folder ({{}}): {advice}"):
             self.api.put_archive(self.container, SCRATCH, archive(files))
