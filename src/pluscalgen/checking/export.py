@@ -96,11 +96,10 @@ def _pluscal(description: Description, request: Request) -> tuple[dict[str, str]
 def _promela(description: Description, request: Request) -> tuple[dict[str, str], list[list[str]]]:
     spec = print_promela(lower(description, request))
     compiles, searches = {}, []
-    for claim in spec.claims:
-        if len(claim.properties) == 1 or claim.name is None:
-            pan, flags = commands.verifier_for(claim)
-            compiles[pan] = ["cc", "-O2", *flags, *commands.sizing_flags(spec), "-o", pan, "pan.c"]
-            searches.append([f"./{pan}", "-n", "-b", "-m2000000", *commands.claim_flags(claim)])
+    for claim in spec.separate_claims():
+        pan, flags = commands.verifier_for(claim)
+        compiles[pan] = ["cc", "-O2", *flags, *commands.sizing_flags(spec), "-o", pan, "pan.c"]
+        searches.append([f"./{pan}", "-n", "-b", "-m2000000", *commands.claim_flags(claim)])
     lines = [["spin", *commands.generate(spec)], *compiles.values(), *searches]
     return {spec.file: spec.text}, lines
 

@@ -4,17 +4,28 @@ from typing import Any
 
 from pluscalgen.lowering.core.actions import FAILURE
 from pluscalgen.lowering.core.algebra import negate, opposite, subterms
-from pluscalgen.lowering.core.program import Event, Liveness
+from pluscalgen.lowering.core.program import Event, Liveness, Program
 from pluscalgen.lowering.core.terms import TRUE, At, Call, Ref, Term
 from pluscalgen.targets.infix import Printed, infix
 from pluscalgen.targets.meanings import claim_meaning
 from pluscalgen.targets.pluscal.expressions import Printer
 
 
+def invariant_names(program: Program) -> list[str]:
+    """The safety properties but those that the translation has shown to be true in every state."""
+    can_fail = FAILURE in program.halts
+    return [
+        name
+        for name, term in program.safety.items()
+        if term != TRUE or (name == "assertions" and can_fail)
+    ]
+
+
 class ClaimPrinter:
     def __init__(self, printer: Printer) -> None:
         self.printer = printer
         self.program, self.names = printer.words.program, printer.words.names
+        self.halts = self.program.halts
 
     def parts(self) -> dict[str, Any]:
         program = self.program
@@ -24,7 +35,7 @@ class ClaimPrinter:
             inner, who = self.printer.binding(definition.parameter, "p")
             text = f"{self.names[definition]}({who}) == {inner.text(definition.body)}"
             definitions[definition in in_steps].append(text)
-        formulas = {name: self._invariant(name, term) for name, term in program.safety.items()}
+        formulas = {name: self._invariant(name) for name in invariant_names(program)}
         formulas |= {claim.name: self._liveness(claim) for claim in program.liveness}
         outcome = program.outcome and {
             "final": self._while_running(program.outcome.final, "and", "/\\").closed,
@@ -45,18 +56,19 @@ class ClaimPrinter:
 
     def _while_running(self, term: Term, operator: str, symbol: str) -> Printed:
         printed = self.printer.print(term)
-        return (
-            infix(operator, symbol, Printed("Running"), printed) if self.program.halts else printed
-        )
+        if self.halts:
+            return infix(operator, symbol, Printed("Running"), printed)
+        if any(isinstance(each, Ref | At) for each in subterms(term)):
+            return printed
+        # TLC refuses a false invariant that mentions no variable, and warns of a true one.
+        return infix(operator, symbol, Printed("DOMAIN pc = ProcSet", "="), printed)
 
-    def _invariant(self, name: str, term: Term) -> str:
+    def _invariant(self, name: str) -> str:
+        term = self.program.safety[name]
         parts = [] if term == TRUE else [self._while_running(term, "->", "=>").text]
-        if parts and not any(isinstance(each, Ref | At) for each in subterms(term)):
-            # TLC refuses an invariant that mentions no variable.
-            parts = [f"DOMAIN pc = ProcSet => ({parts[0]})"]
-        if name == "assertions" and FAILURE in self.program.halts:
+        if name == "assertions" and FAILURE in self.halts:
             parts = [f'{self.names["halted"]} # "failure"', *(f"({each})" for each in parts)]
-        return " /\\ ".join(parts) or "TRUE"
+        return " /\\ ".join(parts)
 
     def _liveness(self, claim: Liveness) -> str:
         printer, prefix = self.printer, ""

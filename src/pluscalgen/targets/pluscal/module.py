@@ -11,7 +11,7 @@ from pluscalgen.lowering.core.actions import Assign, Body, Goto
 from pluscalgen.lowering.core.algebra import negate, subterms
 from pluscalgen.lowering.core.program import Program, read_from_outside
 from pluscalgen.lowering.core.terms import FALSE, Const, Label, Ref, Self, Variable
-from pluscalgen.targets.pluscal.claims import ClaimPrinter
+from pluscalgen.targets.pluscal.claims import ClaimPrinter, invariant_names
 from pluscalgen.targets.pluscal.expressions import Printer, Vocabulary
 from pluscalgen.targets.pluscal.naming import module_name, name_program
 from pluscalgen.targets.pluscal.statements import FamilyPrinter
@@ -32,8 +32,10 @@ class PlusCalSpec:
     def config(self, properties: Sequence[str]) -> str:
         """The liveness properties among these must agree on fairness."""
         program, names = self.words.program, self.words.names
+        wanted = set(properties)
         liveness = [claim for claim in program.liveness if claim.name in properties]
-        invariants = [names["claim", name] for name in program.safety if name in properties]
+        safety = dict.fromkeys(name for name in invariant_names(program) if name in wanted)
+        invariants = [names["claim", name] for name in safety]
         invariants += ["ReportCuts"] * bool(program.halts)
         invariants += ["ReportOutcomes"] * bool(program.outcome and "outcomes" in properties)
         invariants[:0] = ["ReportOvertaken"] * ("overtaking" in properties)
@@ -43,6 +45,7 @@ class PlusCalSpec:
             constants=self.constants,
             halts=bool(program.halts),
             invariants=invariants,
+            trivial=[name for name in program.safety if name in wanted and name not in safety],
             properties=[names["claim", claim.name] for claim in liveness],
         )
 

@@ -6,11 +6,12 @@ No claim has a move in a halted state, so that is where a run ends.
 from dataclasses import dataclass
 
 from pluscalgen.lowering.core.actions import FAILURE
-from pluscalgen.lowering.core.algebra import opposite, substitute, unroll_all
+from pluscalgen.lowering.core.algebra import either, opposite, substitute, unroll_all
 from pluscalgen.lowering.core.program import Liveness
-from pluscalgen.lowering.core.terms import TRUE, Const, Term
+from pluscalgen.lowering.core.terms import FALSE, TRUE, Const, Term
 from pluscalgen.targets.infix import Printed, infix
 from pluscalgen.targets.meanings import claim_meaning
+from pluscalgen.targets.promela import limits
 from pluscalgen.targets.promela.expressions import Printer
 
 
@@ -28,8 +29,9 @@ class Claim:
     """None for a search that needs no claim, which is faster."""
     properties: tuple[str, ...]
     meaning: str
-    errors: tuple[str, ...] = ()
-    """For safety: the states to report."""
+    error: str | None = None
+    """For safety: the states to report. It is one condition, as `pan` keeps the start state of a
+    claim in a byte, and each option adds three to its number."""
     tails: tuple[Tail, ...] = ()
     is_fair: bool = False
 
@@ -44,41 +46,44 @@ class ClaimPrinter:
     def claims(self) -> list[Claim]:
         program = self.program
         safety = [*program.safety, *["outcomes"] * bool(program.outcome)]
-        claims = [self._safety(name, [name], claim_meaning(program, name)) for name in safety]
+        separate = safety if len(safety) <= limits.MOST_SAFETY_CLAIMS else []
+        claims = [self._safety(name, [name], claim_meaning(program, name)) for name in separate]
         if len(safety) > 1:
-            claims.append(self._safety("safety", safety, "All of the above in one search."))
+            claims.append(self._safety("safety", safety, "All safety properties in one search."))
         for name in dict.fromkeys(each.name for each in program.liveness):
             cases = [each for each in program.liveness if each.name == name]
             victims = program.contenders if cases[0].victim else [None]
             claims += [self._liveness(cases, victim) for victim in victims]
-        if not any(each.errors or each.tails for each in claims):
+        if not any(each.error or each.tails for each in claims):
             return [Claim(None, tuple(safety), "")]
         return claims
 
-    def _when_ready(self, term: Term) -> str:
+    def _when_ready(self, term: Term) -> Printed:
         printed = self.printer.print(term)
         for condition in reversed(self.ready):
             printed = infix("and", "&&", Printed(condition), printed)
-        return printed.text
+        return printed
 
     def _safety(self, wish: str, properties: list[str], meaning: str) -> Claim:
         terms = [self.program.safety.get(name, TRUE) for name in properties]
-        errors = [self._when_ready(opposite(unroll_all(term))) for term in terms if term != TRUE]
+        broken = either(*(opposite(unroll_all(term)) for term in terms))
+        error = None if broken == FALSE else self._when_ready(broken)
         if "assertions" in properties and FAILURE in self.printer.words.halts:
-            errors.append(f"{self.names['halted']} == {self.printer.halt(FAILURE)}")
+            failed = Printed(f"{self.names['halted']} == {self.printer.halt(FAILURE)}", "=")
+            error = infix("or", "||", error, failed) if error else failed
         name = self.names.give(("claim", *properties), wish)
-        return Claim(name, tuple(properties), meaning, tuple(errors))
+        return Claim(name, tuple(properties), meaning, error.text if error else None)
 
     def _liveness(self, cases: list[Liveness], victim: int | None) -> Claim:
         tails = []
         for case in cases:
             values: dict[Term, Term] = {case.victim: Const(victim or 0)} if case.victim else {}
             recurs = [self.printer.print(each).closed for each in case.recurs]
-            tails.append(Tail(self._when_ready(substitute(case.stays, values)), recurs))
+            tails.append(Tail(self._when_ready(substitute(case.stays, values)).text, recurs))
         wish = property_ = cases[0].name
         if victim is not None:
             number = self.program.ids.values.index(victim)
             wish += f" {self.program.description.processes[number].name}"
         name = self.names.give(("claim", property_, victim), wish)
         meaning = claim_meaning(self.program, property_)
-        return Claim(name, (property_,), meaning, (), tuple(tails), cases[0].fairness != "none")
+        return Claim(name, (property_,), meaning, None, tuple(tails), cases[0].fairness != "none")

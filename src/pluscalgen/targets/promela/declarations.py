@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from functools import reduce
+from itertools import groupby
 
 from pluscalgen.lowering.core.algebra import constant, rewrite, shift, subterms
 from pluscalgen.lowering.core.intervals import EITHER_WAY
 from pluscalgen.lowering.core.terms import Binary, Const, Interval, Ref, Self, Term, Variable
+from pluscalgen.targets.promela import limits
+from pluscalgen.targets.promela.blocks import any_between, selection
 from pluscalgen.targets.promela.expressions import Printer, Vocabulary, cell_count, first_index
 
 
@@ -69,6 +72,37 @@ def cells_to_set_up(words: Vocabulary) -> Iterator[tuple[Ref, list[Term]]]:
             for place, index in enumerate(variable.index.values if variable.index else [None]):
                 ref = Ref(variable, *(None if n is None else Const(n) for n in (index, owner)))
                 yield ref, [values[place]] if variable.start == "each" else values
+
+
+def set_up(cell: Ref, values: list[Term], printer: Printer) -> list[str]:
+    """Gives the cell any of the values, and tells the trail which."""
+    name = printer.text(cell)
+    stores = [f"{name} = {printer.text(each)};" for each in values]
+    if len(values) == 1:
+        return stores
+    if len(values) <= limits.MOST_OPTIONS:
+        choice = [f"if {' '.join(f':: {each[:-1]}' for each in stores)} fi;"]
+    else:
+        numbers = [constant(each) for each in values]
+        if all(type(each) is int for each in numbers):
+            spans = _spans(sorted({int(each or 0) for each in numbers}))
+            choice = selection([_any_of(name, span) for span in spans])
+        else:
+            choice = selection([[each] for each in stores])
+    return [*choice[:-1], f'{choice[-1]} printf("start %d\\n", {name});']
+
+
+def _spans(numbers: list[int]) -> Iterator[range]:
+    """Sorted numbers, as runs of consecutive ones."""
+    for _, group in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in group]
+        yield range(run[0], run[-1] + 1)
+
+
+def _any_of(cell: str, span: range) -> list[str]:
+    if len(span) == 1:
+        return [f"{cell} = {span[0]};"]
+    return any_between(cell, str(span[0]), f"{cell} < {span[-1]}")
 
 
 def _for_process(term: Term, owner: int | None) -> Term:

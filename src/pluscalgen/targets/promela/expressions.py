@@ -12,6 +12,7 @@ from pluscalgen.lowering.core.algebra import binary, negate, shift, unroll
 from pluscalgen.lowering.core.intervals import Estimator
 from pluscalgen.lowering.core.terms import Const, Ref, Term, Variable
 from pluscalgen.targets.infix import ATOM, Printed, infix
+from pluscalgen.targets.promela import limits
 from pluscalgen.targets.vocabulary import BaseVocabulary
 
 _SYMBOLS = {"and": "&&", "or": "||", "=": "==", "<->": "=="}
@@ -30,6 +31,10 @@ class Vocabulary(BaseVocabulary):
     def halts(self) -> list[Halt]:
         """`halted` holds a place in this list, counted from 1."""
         return self.program.halts
+
+    @cached_property
+    def can_use_d_steps(self) -> bool:
+        return limits.can_use_d_steps(self.program)
 
 
 def first_index(span: terms.Span) -> int:
@@ -128,9 +133,10 @@ class Printer:
         ):
             name = "FLOOR_DIV" if operator == "/" else "FLOOR_MOD"
             return self._helper(name, self.text(left), self.text(right))
-        return infix(
-            operator, _SYMBOLS.get(operator, operator), self.print(left), self.print(right)
-        )
+        first, second = self.print(left), self.print(right)
+        if len(second.text) > limits.LONGEST_CHAIN:
+            second = Printed(second.closed)
+        return infix(operator, _SYMBOLS.get(operator, operator), first, second)
 
     def _position(self, ref: Ref) -> Term | None:
         variable = ref.variable

@@ -8,7 +8,7 @@ from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.intervals import Estimator
 from pluscalgen.lowering.core.program import Family, Program, read_from_outside
 from pluscalgen.lowering.core.terms import Interval, Ref
-from pluscalgen.targets.promela import declarations
+from pluscalgen.targets.promela import declarations, limits
 from pluscalgen.targets.promela.claims import Claim, ClaimPrinter
 from pluscalgen.targets.promela.expressions import Printer, Vocabulary
 from pluscalgen.targets.promela.indexes import untangle_indexes
@@ -37,6 +37,15 @@ class PromelaSpec:
         joint = [each for each in fitting if len(each.properties) > 1]
         return joint + [each for each in fitting if each.tails] if joint else fitting
 
+    def separate_claims(self) -> list[Claim]:
+        """For use by hand: the joint claim only if its properties have none of their own."""
+        own = {each.properties[0] for each in self.claims if len(each.properties) == 1}
+        return [
+            each
+            for each in self.claims
+            if len(each.properties) == 1 or own.isdisjoint(each.properties)
+        ]
+
 
 def print_promela(program: Program) -> PromelaSpec:
     untangle_indexes(program)
@@ -59,7 +68,7 @@ def print_promela(program: Program) -> PromelaSpec:
             for each in program.variables
             if each.family is None or each in outside
         ],
-        "setup": [(printer.text(cell), list(map(printer.text, values))) for cell, values in setup],
+        "setup": limits.sequence(declarations.set_up(*each, printer) for each in setup),
         "definitions": {
             f"{names[each]}({parameter})": Printer(words, f"({parameter})").print(each.body).closed
             for each in program.definitions()
@@ -142,4 +151,8 @@ def _outcome(words: Vocabulary) -> dict[str, Any] | None:
     estimator = Estimator(words.program.ranges)
     values = [estimator.interval(each, {}) for each in outcome.columns]
     kind = declarations.integer_type(Interval(0, len(words.enumeration)), *values)
-    return {"width": len(values), "type": kind}
+    return {
+        "width": len(values),
+        "type": kind,
+        "fits_printf": len(values) <= limits.MOST_PRINTF_VALUES,
+    }

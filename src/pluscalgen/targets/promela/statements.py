@@ -6,27 +6,16 @@ from pluscalgen.lowering.core.algebra import negate
 from pluscalgen.lowering.core.program import Family, Step
 from pluscalgen.lowering.core.terms import DONE, TRUE, Binary, Const, Label, Ref, Term
 from pluscalgen.targets import listing
+from pluscalgen.targets.promela import limits
+from pluscalgen.targets.promela.blocks import any_between, selection, wrapped
 from pluscalgen.targets.promela.expressions import Printer
 from pluscalgen.targets.promela.observers import NoticedStore
 from pluscalgen.targets.promela.options import Option, options_of
 from pluscalgen.targets.rendering import indented
 from pluscalgen.targets.text import comment
 
-LONGEST_ONE_LINER = 84
 FLUSH_LINE, START_LINE = 0, -1
 """What `step` prints for steps that have no line in the description."""
-
-
-def _wrapped(keyword: str, lines: list[str]) -> list[str]:
-    joined = " ".join(lines).rstrip(";")
-    if len(joined) < LONGEST_ONE_LINER:
-        return [f"{keyword} {{ {' '.join(joined.split())} }};"]
-    return [f"{keyword} {{", *indented(lines), "};"]
-
-
-def _selection(options: list[list[str]], opener: str = "if") -> list[str]:
-    lines = [line for first, *rest in options for line in (f":: {first}", *indented(rest, 3))]
-    return [opener, *lines, "fi;" if opener == "if" else "od;"]
 
 
 class FamilyPrinter:
@@ -40,7 +29,7 @@ class FamilyPrinter:
     def lines(self) -> list[str]:
         items = listing.arrange(self.family, lambda step: self.options[step.label] is not None)
         self._items(items)  # Finds the targets.
-        ends = any(
+        ends = DONE in self.targets or any(
             g.label is DONE for s in self.family.steps.values() for g in actions.gotos(s.body)
         )
         # A process that really ended would be removed in a step of its own, which adds states.
@@ -56,13 +45,11 @@ class FamilyPrinter:
                     choices = self._choices(item)
                     # SPIN refuses a jump to a bare `d_step`.
                     is_bare = len(choices) == 1 and step.label not in self.targets
-                    lines += self._labelled(step, choices[0] if is_bare else _selection(choices))
+                    lines += self._labelled(step, choices[0] if is_bare else selection(choices))
                 case listing.Forever(first, rest):
                     choices = self._choices(first)
-                    body = choices[0] if len(choices) == 1 else _selection(choices)
-                    lines += self._labelled(
-                        first.step, _selection([body + self._items(rest)], "do")
-                    )
+                    body = choices[0] if len(choices) == 1 else selection(choices)
+                    lines += self._labelled(first.step, selection([body + self._items(rest)], "do"))
                 case listing.While(
                     step, condition, on_entry, inner, (*on_exit, Goto(label)), follows
                 ):
@@ -70,7 +57,7 @@ class FamilyPrinter:
                     stay = self._d_step(step, Option(condition, on_entry)) + self._items(inner)
                     leave = self._d_step(step, Option(negate(condition), tuple(on_exit)))
                     leave += ["break;"] if label is follows else self._goto(label, None)
-                    lines += self._labelled(step, _selection([stay, leave], "do"))
+                    lines += self._labelled(step, selection([stay, leave], "do"))
         return lines
 
     def _labelled(self, step: Step, lines: list[str]) -> list[str]:
@@ -87,7 +74,7 @@ class FamilyPrinter:
         step, options = item.step, self.options[item.step.label]
         if options is None:
             choices = [
-                _wrapped("atomic", self._opening(step, step.guard) + self._body(step.body, item))
+                wrapped("atomic", self._opening(step, step.guard) + self._body(step.body, item))
             ]
         else:
             choices = [
@@ -95,7 +82,9 @@ class FamilyPrinter:
             ]
         if step.stay is not None:
             guard = [] if step.guard == TRUE else [f"{self.printer.text(step.guard)};"]
-            stay = _wrapped("d_step", guard + (self._body(step.stay, item) or ["skip;"]))
+            # `pan` refuses a loop of one `skip`, unless that is in a `d_step`.
+            nothing = ["skip;"] if self.words.can_use_d_steps else ["skip;", "skip;"]
+            stay = self._indivisible(guard + (self._body(step.stay, item) or nothing))
             choices.append([f"{stay[0]}  /* lingers */", *stay[1:], *self._goto(step.label, None)])
         return choices
 
@@ -112,7 +101,12 @@ class FamilyPrinter:
         lines += [] if option.choice is None else [self._inline("chose", str(option.choice))]
         lines += self._body(option.effects, None)
         lines += [self._halt(option.end)] if isinstance(option.end, Halt) else []
-        return _wrapped("d_step", lines)
+        return self._indivisible(lines)
+
+    def _indivisible(self, lines: list[str]) -> list[str]:
+        """No line but the first can block or choose, so `atomic` means the same. It is slower."""
+        fits = self.words.can_use_d_steps and len(lines) <= limits.LONGEST_D_STEP
+        return wrapped("d_step" if fits else "atomic", lines)
 
     def _inline(self, name: str, *arguments: str) -> str:
         self.words.used.add(name)
@@ -133,48 +127,51 @@ class FamilyPrinter:
         return [f"goto {self.names[label]};"]
 
     def _body(self, body: Body, item: listing.Plain | None) -> list[str]:
-        lines: list[str] = []
-        for place, action in enumerate(body):
-            if isinstance(action, actions.Check):
-                rest = self._body(body[place + 1 :], item)
-                return lines + self._if(action.condition, rest, [self._halt(action.halt)])
-            lines += self._action(action, item)
-        return lines
+        return limits.sequence(each for action in body for each in self._statements(action, item))
+
+    def _statements(self, action: Action, item: listing.Plain | None) -> list[list[str]]:
+        text = self.printer.text
+        match action:
+            case Assign(Ref(variable, None), value) if variable.index:
+                cells = (Ref(variable, Const(index)) for index in variable.index.values)
+                return [[f"{text(each)} = {text(value)};"] for each in cells]
+            case actions.Report("outcome", values):
+                row = self.names["outcome"]
+                stores = [[f"{row}[{place}] = {text(each)};"] for place, each in enumerate(values)]
+                return [*stores, [self._inline("report_outcome")]]
+        return [self._action(action, item)]
 
     def _if(self, condition: Term, then: list[str], otherwise: list[str]) -> list[str]:
         first = [f"{self.printer.text(condition)}{' ->' * bool(then)}", *then]
-        return _selection([first, ["else" + " ->" * bool(otherwise), *otherwise]])
+        return selection([first, ["else" + " ->" * bool(otherwise), *otherwise]])
 
     def _action(self, action: Action, item: listing.Plain | None) -> list[str]:
         text = self.printer.text
         match action:
             case NoticedStore(target, value):
                 return [self._inline("store", text(target), text(value))]
-            case Assign(Ref(variable, None), value) if variable.index:
-                return [
-                    f"{text(Ref(variable, Const(k)))} = {text(value)};"
-                    for k in variable.index.values
-                ]
             case Assign(target, Binary("+" | "-" as sign, same, Const(1, None))) if same == target:
                 return [f"{text(target)}{sign * 2};"]
             case Assign(target, value):
                 return [f"{text(target)} = {text(value)};"]
             case actions.Choose(target, low, high):
                 name = text(target)
-                climb = f"do :: {text(Binary('<', target, high))} -> {name}++ :: break od;"
-                return [f"{name} = {text(low)};", climb, self._inline("chose", name)]
+                choice = any_between(name, text(low), text(Binary("<", target, high)))
+                return [*choice, self._inline("chose", name)]
+            case actions.Check(condition, halt):
+                # No claim moves on from a halted state, so it does not matter where the process is.
+                return self._if(condition, [], [self._halt(halt), *self._goto(DONE, None)])
             case actions.Enqueue(process, target, value):
                 where = (self.printer.slot(process), self.printer.address(target))
                 return [self._inline("enqueue", *where, text(value))]
             case actions.Dequeue(process):
                 return [self._inline("dequeue", self.printer.slot(process))]
-            case actions.Report(topic, values):
-                cells = [f"{self.names['outcome']}[{n}] = {text(v)};" for n, v in enumerate(values)]
-                return [*cells * (topic == "outcome"), self._inline(f"report_{topic}")]
+            case actions.Report("overtaken"):
+                return [self._inline("report_overtaken")]
             case If(condition, then, otherwise):
                 return self._if(condition, self._body(then, item), self._body(otherwise, item))
             case actions.Either(branches):
-                return _selection(
+                return selection(
                     [
                         [self._inline("chose", str(n)), *self._body(b, item)]
                         for n, b in enumerate(branches)

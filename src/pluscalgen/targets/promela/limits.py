@@ -1,0 +1,43 @@
+"""What SPIN 6.5.2 and its verifier can hold, as their source has it.
+
+Each value leaves room below the real limit, which its docstring gives.
+"""
+
+from collections.abc import Iterable
+
+from pluscalgen.lowering.core import actions
+from pluscalgen.lowering.core.program import Program
+
+MOST_SAFETY_CLAIMS = 50
+"""`pan` numbers claims and proctypes in one byte, and past that silently runs another claim.
+64 processes, with their liveness claims, take about 200 of the numbers."""
+LONGEST_D_STEP, MOST_D_STEPS = 100, 900
+"""In lines, and in a model. One table of 2,048 holds the statements of a `d_step`, up to eleven a
+line, and the exits of all earlier ones. Another holds 64 levels of `if`, at four lines each."""
+LONGEST_MERGE = 100
+"""In lines. Inside `atomic`, SPIN merges a run of stores into one transition, and can undo 255."""
+MOST_OPTIONS = 100
+"""Of one `if`. SPIN's parser has a stack of 20,000, and needs an entry for each."""
+MOST_PRINTF_VALUES = 100
+"""tcc passes about 250 arguments, and SPIN reads a string of 2,048 characters."""
+LONGEST_CHAIN = 200
+"""In characters. SPIN nests a chain of `||` from the left, and clang takes 256 levels."""
+
+
+def can_use_d_steps(program: Program) -> bool:
+    """A step has a `d_step` for each way out of it, and maybe one to linger."""
+    found = (each for step in program.steps for each in actions.actions_in(step.body))
+    exits = sum(isinstance(each, actions.Goto | actions.Check) for each in found)
+    return exits + sum(step.stay is not None for step in program.steps) <= MOST_D_STEPS
+
+
+def sequence(statements: Iterable[list[str]]) -> list[str]:
+    """The lines of the statements, with a `skip` where SPIN must stop merging them."""
+    lines: list[str] = []
+    start = 0
+    for statement in statements:
+        if len(lines) - start >= LONGEST_MERGE:
+            lines.append("skip;")
+            start = len(lines)
+        lines += statement
+    return lines
