@@ -1,5 +1,6 @@
 """Finds out what is installed and whether it works, by giving each engine a tiny check."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,20 +11,32 @@ from pluscalgen.checking.check import check
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.tlc.engine import Tlc
+from pluscalgen.engines.tlc.jvm import Java, JavaJob, JvmSettings
 from pluscalgen.errors import ToolError
 from pluscalgen.language.loader import load_text
-from pluscalgen.runners.base import LineListener, Runner
+from pluscalgen.runners import toolbox
+from pluscalgen.runners.base import Completed, LineListener, Tools, Workspace
 
-_PROBE = """
+_CORRECT_LOCK = """
+shared: {m: false}
 processes:
-  P:
-    for: i in 0..1
-    code: |
-      loop:
-        ncs
-        cs
+  P: {for: i in 0..1, code: "ncs; lock(m); cs; unlock(m)"}
+invariants: {constant: 1 < 2}
+observe: [m]
 """
-_EXPECTED = {"mutex": "violated", "starvation_free": "holds"}
+_BROKEN_LOCK = """
+shared: {x: {init: 0, bound: 1}}
+processes:
+  p: {code: "loop: ncs; cs"}
+  q: {code: "cs; x := choose(1..2); await x = 0; cs"}
+"""
+_PROBES: dict[str, dict[str, object]] = {
+    _CORRECT_LOCK: {"overtaking": 1, "outcomes": [False]}
+    | dict.fromkeys(("mutex", "deadlock_free", "assertions", "constant"), "holds"),
+    _BROKEN_LOCK: {"mutex": "violated", "starvation_free": "violated", "assertions": "bounded"},
+}
+"""Between them they have each kind of claim, report, verdict and trace, as a newer engine may
+object to any one of those."""
 _EXTRAS = {"prove": "z3-solver", "cluster": "distributed"}
 
 
@@ -56,28 +69,42 @@ def diagnose(runner: str, on_setup: LineListener) -> Iterator[Diagnosis]:
 
 def _try(engine: str, runner: str, on_setup: LineListener, *, build: bool) -> str:
     with Workshop(Options(engine, runner, timeout=120), on_setup, may_build=build) as workshop:
-        result = check(load_text(_PROBE, "doctor.yaml"), Question(tuple(_EXPECTED)), workshop)
-        for name, verdict in result.properties.items():
-            if verdict.status != _EXPECTED[name]:
-                raise ToolError(
-                    verdict.reason or f"it says `{verdict.status}` for {name}: reinstall it"
-                )
-        is_cold = any(isinstance(each, Tlc) and each.java.is_cold for each in workshop.engines)
-        remarks = ["with a cold JVM for each search"] * is_cold
-        return ", ".join([*_versions(engine, workshop.runners[engine]), *remarks])
+        for text, expected in _PROBES.items():
+            result = check(load_text(text, "doctor.yaml"), Question(tuple(expected)), workshop)
+            for name, verdict in result.properties.items():
+                found = verdict.status if verdict.value is None else verdict.value
+                if verdict.status == "unknown":
+                    raise ToolError(verdict.reason)
+                if found != expected[name]:
+                    raise ToolError(f"it says `{found}` for {name}: reinstall it")
+        (tried,) = workshop.engines
+        with workshop.runners[engine].workspace() as workspace:
+            if isinstance(tried, Tlc):
+                facts = _describe_tlc(tried.java, workspace)
+            else:
+                facts = _describe_spin(workshop.runners[engine].tools, workspace)
+        return ", ".join([*facts, workshop.runners[engine].describe()])
 
 
-def _versions(engine: str, runner: Runner) -> Iterator[str]:
-    tools, number = runner.tools, r"(\d+(?:\.\d+)+|\d+(?=\"))"
-    questions: dict[str | None, list[str | None]] = {
-        "TLC": [tools.java, "-cp", tools.jar, "tlc2.TLC"],
-        "Java": [tools.java, "-version"],
-    }
-    if engine == "spin":
-        questions = {"SPIN": [tools.spin, "-V"], tools.compiler: [tools.compiler, "--version"]}
-        questions |= {"tcc": ["tcc", "-v"]} if tools.quick_compiler else {}
-    with runner.workspace() as workspace:
-        for tool, command in questions.items():
-            found = re.search(number, workspace.run(list(map(str, command)), Control()).output)
-            yield f"{tool} {found[1] if found else '(unknown version)'}"
-    yield runner.describe()
+def _describe_tlc(java: Java, workspace: Workspace) -> list[str]:
+    usage = java.run_cold(JavaJob("tlc2.TLC", [], JvmSettings(64)), workspace, Control(), None)
+    is_embedded = not os.environ.get(toolbox.JAR_VARIABLE)
+    return [
+        _version("TLC", usage) + " (a snapshot of January 2020, not a release)" * is_embedded,
+        _version("Java", workspace.run([java.java, "-version"], Control())),
+        *["with a cold JVM for each search"] * java.is_cold,
+    ]
+
+
+def _describe_spin(tools: Tools, workspace: Workspace) -> list[str]:
+    questions = {"SPIN": [tools.spin, "-V"], tools.compiler: [tools.compiler, "--version"]}
+    questions |= {"tcc": ["tcc", "-v"]} if tools.quick_compiler else {}
+    return [
+        _version(str(tool), workspace.run(list(map(str, command)), Control()))
+        for tool, command in questions.items()
+    ]
+
+
+def _version(tool: str, completed: Completed) -> str:
+    found = re.search(r"\d+(?:\.\d+)+|\d+(?=\")", completed.output)
+    return f"{tool} {found[0] if found else '(unknown version)'}"

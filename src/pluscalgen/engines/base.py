@@ -1,7 +1,8 @@
 """What every engine offers."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -12,10 +13,11 @@ from pluscalgen.errors import ToolError
 from pluscalgen.language import tree
 from pluscalgen.lowering.core.actions import Halt
 from pluscalgen.lowering.request import Request
-from pluscalgen.runners.base import Completed
+from pluscalgen.runners.base import Completed, Runner, Workspace
 
 Cut = tree.Variable | None
 """The variable whose bound cut a step, or None for a full store buffer."""
+_PROBE_BYTES = 2**20
 
 
 class OutputError(ToolError):
@@ -67,11 +69,9 @@ class Engine(Protocol):
         """Settles all properties or finds a counterexample, or raises ToolError or StoppedError."""
 
 
-def failure(tool: str, completed: Completed) -> ToolError:
-    """Says what a user can do about a command that did not end as it should."""
-    if re.search(
-        r"No space left|not enough space|Read-only file system|Permission denied", completed.output
-    ):
+def failure(tool: str, completed: Completed, complaint: str | None = None) -> ToolError:
+    """For a command that did not end as it should. `complaint` is its own word on why."""
+    if re.search(r"No space left|not enough space|Disk quota exceeded", completed.output):
         return ToolError(
             f"{tool} cannot write to its scratch folder: "
             "make room there, or set TMPDIR to a writable folder"
@@ -80,11 +80,26 @@ def failure(tool: str, completed: Completed) -> ToolError:
         return ToolError(
             f"{tool} was killed: run again, with a lower --memory-limit if memory ran out"
         )
-    lines = [line.strip() for line in completed.output.splitlines() if not line.startswith("@!@")]
+    gist = " ".join((complaint or _most_telling_lines(completed.output)).split())
+    return OutputError(
+        f"{tool} did not finish (exit code {completed.code}: {gist[:200]}): "
+        "run with --keep DIR to see the logs"
+    )
+
+
+def _most_telling_lines(output: str) -> str:
+    lines = [line.strip() for line in output.splitlines() if not line.startswith("@!@")]
     is_telling = re.compile(r"(?i)error(?!s: 0| has been found)|exception").search
     telling = [" ".join(lines[n : n + 2]) for n, line in enumerate(lines) if is_telling(line)]
-    gist = (telling or [line for line in lines if line][-1:] or ["no output"])[0]
-    return OutputError(
-        f"{tool} did not finish (exit code {completed.code}: {gist[:200]}): check that the scratch "
-        "folder (TMPDIR) has room, or run with --keep DIR to see the logs"
-    )
+    return (telling or [line for line in lines if line][-1:] or ["no output"])[0]
+
+
+@contextmanager
+def engine_workspace(runner: Runner) -> Iterator[Workspace]:
+    """The tools ignore failed writes, so a failure that they do not explain gets a test of that."""
+    with runner.workspace() as workspace:
+        try:
+            yield workspace
+        except OutputError:
+            workspace.write("probe", " " * _PROBE_BYTES)
+            raise

@@ -9,7 +9,8 @@ DEFAULT_FAIR_PROCESSES = 5
 
 def generate(spec: PromelaSpec) -> list[str]:
     # Without -o2, a variable that is never read becomes a C global, where its name can clash.
-    return ["-o2", "-a", spec.file]
+    # Without -o1, a statement that is the last to read 256 locals is refused.
+    return ["-o1", "-o2", "-a", spec.file]
 
 
 def sizing_flags(spec: PromelaSpec) -> list[str]:

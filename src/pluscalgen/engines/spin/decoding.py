@@ -1,5 +1,6 @@
 """Puts SPIN's trails and reports back into the description's terms."""
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey, Counterexample, ObservedStep
 from pluscalgen.engines.base import Finding, OutputError
 from pluscalgen.engines.spin.output import PanOutput, Trail, TrailStep
@@ -13,6 +14,7 @@ from pluscalgen.targets.promela.statements import FLUSH_LINE, START_LINE
 def note_reports(spec: PromelaSpec, output: PanOutput, finding: Finding) -> None:
     kinds = [each.expression.type for each in spec.words.program.description.observe]
     for report in output.reports:
+        checkpoint()
         match report:
             case ("halted", [code]) if 1 <= code <= len(spec.words.halts):
                 finding.note_halt(spec.words.halts[code - 1])
@@ -44,6 +46,7 @@ def counterexample(spec: PromelaSpec, trail: Trail) -> Counterexample:
 
 
 def _step(spec: PromelaSpec, step: TrailStep) -> ObservedStep | None:
+    checkpoint()
     count = len(spec.words.program.ids.values)
     number = step.pid - spec.first_pid - count * (step.line == FLUSH_LINE)
     if not 0 <= number < count:

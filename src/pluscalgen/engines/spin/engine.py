@@ -8,9 +8,11 @@ import re
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 from pluscalgen.cancellation import Control, StoppedError
-from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, failure
+from pluscalgen.counterexample import Counterexample
+from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, engine_workspace, failure
 from pluscalgen.engines.spin import commands, decoding
 from pluscalgen.engines.spin.output import PanOutput, read_search, read_trail, states_so_far
 from pluscalgen.lowering.pipeline import lower
@@ -25,6 +27,19 @@ SAFETY_HASH_BITS, LIVENESS_HASH_BITS = 24, 23
 """`pan` grows a crowded table by itself, so these need only suit a few million states."""
 BYTES_PER_LEVEL = 64
 """About what `pan` needs for each level of its depth limit."""
+LONG_TRAIL = 10_000
+"""In moves. `pan` searches depth first, and a trail can take longer to replay than to shorten."""
+SHORTENING_BYTES_PER_MOVE = 256
+"""Keeps the search for a shorter trail about as quick as replaying the long one."""
+
+
+@dataclass(frozen=True)
+class _Build:
+    """How a verifier is compiled."""
+
+    megabytes: int
+    is_optimised: bool
+    is_breadth_first: bool
 
 
 class Spin:
@@ -35,7 +50,7 @@ class Spin:
 
     def search(self, search: Search, finding: Finding) -> None:
         spec = print_promela(lower(search.description, search.request))
-        with self.runner.workspace() as workspace:
+        with engine_workspace(self.runner) as workspace:
             _Session(self, workspace, spec, search, finding).run()
 
 
@@ -49,6 +64,7 @@ class _Session:
         self.open = list(self.claims)
         self.has_liveness = any(claim.tails for claim in self.claims)
         self.built: set[str] = set()
+        self.quick = _Build(min(QUICK_MEGABYTES, spin.memory.total), False, search.shortest)
         self.depth = FIRST_DEPTH
         """The claims search the same states, so what was too shallow for one is for the next."""
         self.compiling, self.recording = threading.Lock(), threading.Lock()
@@ -68,10 +84,8 @@ class _Session:
             self._search_in_parallel(control)
 
     def _search_quickly(self, control: Control) -> None:
-        megabytes = min(QUICK_MEGABYTES, self.spin.memory.total)
         for claim in self.claims:
-            pan = self._verifier(claim, megabytes, control, optimised=False)
-            if self._pan(pan, claim, QUICK_DEPTH, QUICK_HASH_BITS, control) != "finished":
+            if self._check(claim, self.quick, QUICK_DEPTH, QUICK_HASH_BITS, control) != "finished":
                 return
 
     def _search_in_parallel(self, control: Control) -> None:
@@ -86,6 +100,7 @@ class _Session:
         everything = spin.memory.parts == 1 or (spin.is_one_file and len(self.claims) == 1)
         while True:
             with (
+                control.governing(),
                 spin.memory.take(control, everything=everything) as megabytes,
                 spin.cores.take(control),
             ):
@@ -93,8 +108,8 @@ class _Session:
                 depth = min(self.depth, deepest)
                 bits = LIVENESS_HASH_BITS if self.has_liveness else SAFETY_HASH_BITS
                 bits = min(bits, 13 + megabytes.bit_length())  # An eighth of the memory at most.
-                pan = self._verifier(claim, megabytes, control, optimised=True)
-                ending = self._pan(pan, claim, depth, bits, control)
+                build = _Build(megabytes, True, self.search.shortest)
+                ending = self._check(claim, build, depth, bits, control)
             if ending == "violation":
                 control.stop("another search found a violation")
             if ending in ("finished", "violation"):
@@ -106,40 +121,18 @@ class _Session:
             else:
                 raise OutOfMemoryError("SPIN", megabytes)
 
-    def _verifier(self, claim: Claim, megabytes: int, control: Control, *, optimised: bool) -> str:
-        name, flags = commands.verifier_for(claim)
-        name += f"-{megabytes}" * optimised
-        compiler = (
-            self.tools.compiler if optimised else self.tools.quick_compiler or self.tools.compiler
-        )
-        flags += ["-O2" if optimised else "-O0", "-w", f"-DMEMLIM={megabytes}"]
-        flags += commands.sizing_flags(self.spec)
-        if not self.has_liveness:
-            # Partial order reduction would put other processes' steps into a shortest trail.
-            flags += ["-DSAFETY", *["-DBFS", "-DNOREDUCE"] * self.search.shortest]
-        with self.compiling:
-            if name not in self.built:
-                completed = self._run(
-                    f"cc-{name}", [str(compiler), *flags, "-o", name, "pan.c"], control
-                )
-                if completed.code != 0:
-                    raise failure("The C compiler", completed)
-                self.built.add(name)
-        return f"./{name}"
-
-    def _pan(self, pan: str, claim: Claim, depth: int, hash_bits: int, control: Control) -> str:
-        own, suffix = commands.claim_flags(claim), f"{self.claims.index(claim)}.trail"
+    def _check(
+        self, claim: Claim, build: _Build, depth: int, hash_bits: int, control: Control
+    ) -> str:
+        pan = self._verifier(claim, build, control)
         # -b makes the depth limit end the search, as going on could prove nothing.
-        command = [pan, "-n", "-b", f"-m{depth}", f"-w{hash_bits}", f"-t{suffix}", *own]
-        completed = self._run(f"pan-{claim.name or 'search'}", command, control)
+        completed = self._pan(pan, claim, ["-b", f"-m{depth}", f"-w{hash_bits}"], control)
         output = read_search(completed.output)
         as_asked = (claim.name, bool(claim.tails), claim.is_fair)
         if output.ending == "violation":
-            command = [pan, "-w10", *own, "-S", f"{self.spec.file}.{suffix}"]
-            replay = self._run(f"trail-{claim.name}", command, control)
-            if replay.code != 0:
-                raise failure("SPIN's replay", replay)
-            found = decoding.counterexample(self.spec, read_trail(replay.output))
+            is_long = output.trail_length > LONG_TRAIL and not build.is_breadth_first
+            shorter = is_long and self._shorten_trail(claim, build, output.trail_length, control)
+            found = self._read_trail(shorter or pan, claim, control)
             self.finding.counterexample = self.finding.counterexample or found
         elif output.ending == "finished":
             if (
@@ -152,13 +145,66 @@ class _Session:
             raise failure("SPIN", completed)
         return output.ending
 
+    def _shorten_trail(
+        self, claim: Claim, build: _Build, length: int, control: Control
+    ) -> str | None:
+        """The verifier that has written a shorter trail over the claim's own, if one has."""
+        megabytes = max(length * SHORTENING_BYTES_PER_MOVE // 2**20, QUICK_MEGABYTES)
+        # Breadth first finds no cycle, but a low depth limit may.
+        build = _Build(min(megabytes, build.megabytes), False, is_breadth_first=not claim.tails)
+        pan = self._verifier(claim, build, control)
+        completed = self._pan(pan, claim, [f"-m{LONG_TRAIL}", f"-w{QUICK_HASH_BITS}"], control)
+        return pan if read_search(completed.output).ending == "violation" else None
+
+    def _verifier(self, claim: Claim, build: _Build, control: Control) -> str:
+        name, flags = commands.verifier_for(claim)
+        if build != self.quick:
+            name += f"-{build.megabytes}" + "-O2" * build.is_optimised
+            name += "-bfs" * build.is_breadth_first
+        flags += ["-O2" if build.is_optimised else "-O0", "-w", f"-DMEMLIM={build.megabytes}"]
+        flags += commands.sizing_flags(self.spec)
+        flags += ["-DSAFETY"] * (build.is_breadth_first or not self.has_liveness)
+        # Partial order reduction would put other processes' steps into a shortest trail.
+        flags += ["-DBFS", "-DNOREDUCE"] * build.is_breadth_first
+        with self.compiling:
+            if name not in self.built:
+                self._compile(name, flags, control, quickly=not build.is_optimised)
+                self.built.add(name)
+        return f"./{name}"
+
+    def _compile(self, name: str, flags: list[str], control: Control, *, quickly: bool) -> None:
+        # The quick compiler has limits that the usual one has not.
+        for compiler in [self.tools.quick_compiler] * quickly + [self.tools.compiler]:
+            if compiler:
+                command = [compiler, *flags, "-o", name, "pan.c"]
+                if (completed := self._run(f"cc-{name}", command, control)).code == 0:
+                    return
+        raise failure("The C compiler", completed)
+
+    def _pan(self, pan: str, claim: Claim, limits: list[str], control: Control) -> Completed:
+        command = [pan, "-n", *limits, f"-t{self._trail_suffix(claim)}"]
+        log = f"pan-{claim.name or 'search'}" + "-shorter" * ("-b" not in limits)
+        return self._run(log, command + commands.claim_flags(claim), control)
+
+    def _read_trail(self, pan: str, claim: Claim, control: Control) -> Counterexample:
+        file = f"{self.spec.file}.{self._trail_suffix(claim)}"
+        command = [pan, "-w10", *commands.claim_flags(claim), "-S", file]
+        replay = self._run(f"trail-{claim.name}", command, control)
+        if replay.code != 0:
+            raise failure("SPIN's replay", replay)
+        return decoding.counterexample(self.spec, read_trail(replay.output))
+
+    def _trail_suffix(self, claim: Claim) -> str:
+        return f"{self.claims.index(claim)}.trail"
+
     def _record(self, claim: Claim, output: PanOutput) -> None:
         with self.recording:
             decoding.note_reports(self.spec, output, self.finding)
             self.open.remove(claim)
+            unsettled = {name for other in self.open for name in other.properties}
             for name in claim.properties:
                 self.finding.states[name] = max(self.finding.states.get(name, 0), output.states)
-                if not any(name in other.properties for other in self.open):
+                if name not in unsettled:
                     self.finding.held.add(name)
 
     def _run(self, log: str, command: Sequence[str], control: Control) -> Completed:

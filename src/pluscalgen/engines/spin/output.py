@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.engines.base import OutputError
 
 _NUMBER = r"[0-9]{1,12}(?:\.[0-9]{1,12})?(?:e\+[0-9]{2})?"
 _VIOLATION = re.compile(r"^pan:1: (assertion violated 0 |acceptance cycle )", re.MULTILINE)
-_REPORT = re.compile(r"^(halted|overtaken|outcome)((?: -?[0-9]{1,12})+)$", re.MULTILINE)
+_REPORT = re.compile(r"^(?:halted|overtaken|outcome)(?: -?[0-9]{1,12})+$", re.MULTILINE)
 _EVENT = re.compile(r"(process|chose|start) (-?[0-9]{1,12})(?:, line (-?[0-9]{1,12}))?$")
 
 
@@ -16,6 +17,8 @@ _EVENT = re.compile(r"(process|chose|start) (-?[0-9]{1,12})(?:, line (-?[0-9]{1,
 class PanOutput:
     ending: Literal["finished", "violation", "too deep", "out of memory", "unclear"]
     states: int = 0
+    trail_length: int = 0
+    """At most this many moves are in the trail of a violation, those of the claim included."""
     claim: str | None = None
     sought_cycles: bool = False
     was_fair: bool = False
@@ -48,12 +51,10 @@ def read_search(text: str) -> PanOutput:
     output = PanOutput(
         "unclear",
         int(float(stored[1])) if stored else 0,
-        claim[1] if claim else None,
+        claim=claim[1] if claim else None,
         sought_cycles=bool(re.search(r"acceptance\s+cycles\s+\+", text)),
         was_fair="(fairness enabled)" in text,
-        reports=[
-            (topic, list(map(int, values.split()))) for topic, values in _REPORT.findall(text)
-        ],
+        reports=[_report(each[0]) for each in _REPORT.finditer(text)],
     )
     is_whole = re.search(r"^pan: elapsed time .* seconds$", text, re.MULTILINE)
     has_doubts = re.search(
@@ -61,6 +62,9 @@ def read_search(text: str) -> PanOutput:
     )
     if _VIOLATION.search(text) and "pan: wrote " in text:
         output.ending = "violation"
+        # For a cycle, the first is only where it starts.
+        depth = re.search(rf"(?:violated 0 \(at depth|depth reached) ({_NUMBER})", text)
+        output.trail_length = int(float(depth[1])) if depth else 0
     elif "max search depth too small" in text or "depth limit reached" in text:
         output.ending = "too deep"
     elif "reached -DMEMLIM bound" in text or "out of memory" in text:
@@ -70,12 +74,19 @@ def read_search(text: str) -> PanOutput:
     return output
 
 
+def _report(line: str) -> tuple[str, list[int]]:
+    checkpoint()
+    topic, *values = line.split()
+    return topic, list(map(int, values))
+
+
 def read_trail(text: str) -> Trail:
     """Reads the output of `pan -S`, which is what the model's `printf`s print along the trail."""
     if "trail ends after" not in text or re.search(r"^pan: [Ee]rror", text, re.MULTILINE):
         raise OutputError("SPIN could not replay its own trail to the end")
     trail = Trail()
     for line in text.splitlines():
+        checkpoint()
         if "START OF CYCLE" in line:
             trail.loop_start = len(trail.steps)
         elif event := _EVENT.match(line.strip()):

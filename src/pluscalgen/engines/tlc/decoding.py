@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey, Counterexample, ObservedStep
 from pluscalgen.engines.base import Finding, OutputError
 from pluscalgen.engines.tlc.output import TlcOutput
@@ -59,6 +60,7 @@ class Decoder:
         )
 
     def _step(self, before: State, after: State) -> ObservedStep | None:
+        checkpoint()
         if before == after:
             return None
         actor = next(

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from pluscalgen.cancellation import Control
-from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, failure
+from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, engine_workspace, failure
 from pluscalgen.engines.journal import Journal
 from pluscalgen.engines.tlc.decoding import Decoder
-from pluscalgen.engines.tlc.jvm import Java, JavaJob
-from pluscalgen.engines.tlc.output import read_output, states_so_far
+from pluscalgen.engines.tlc.jvm import Java, JavaJob, JvmSettings
+from pluscalgen.engines.tlc.output import TlcOutput, read_output, states_so_far
+from pluscalgen.errors import ToolError
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.base import Completed, LineListener, Runner, Workspace
 from pluscalgen.runners.quota import Quota
@@ -21,6 +22,14 @@ LOOP_ATTEMPTS = 3
 _OUT_OF_MEMORY = re.compile(r"OutOfMemoryError|ran out of memory|Too small (maximum|initial) heap")
 
 
+class TooDeepError(ToolError):
+    def __init__(self) -> None:
+        super().__init__(
+            "TLC cannot write states to disk that lie more than 32,767 steps deep, and these do "
+            "not fit in its memory: raise --memory-limit, or use --engine spin"
+        )
+
+
 class Tlc:
     name = "tlc"
 
@@ -30,25 +39,36 @@ class Tlc:
 
     def search(self, search: Search, finding: Finding) -> None:
         spec = print_pluscal(lower(search.description, search.request))
-        try:
-            with self.memory.take(search.control) as megabytes:
-                self._search(spec, search, finding, megabytes)
-        except OutOfMemoryError:
-            if self.memory.parts == 1:
-                raise
-            with self.memory.take(search.control, everything=True) as megabytes:
-                self._search(spec, search, finding, megabytes)
+        everything, has_queue_in_memory = self.memory.parts == 1, False
+        while True:
+            try:
+                with self.memory.take(search.control, everything=everything) as megabytes:
+                    settings = JvmSettings(megabytes, has_queue_in_memory)
+                    return self._search(spec, search, finding, settings)
+            except TooDeepError:
+                if has_queue_in_memory:
+                    raise
+                everything = has_queue_in_memory = True
+            except OutOfMemoryError as error:
+                if has_queue_in_memory:
+                    raise TooDeepError from error
+                if everything:
+                    raise
+                everything = True
 
     def translated(self, spec: PlusCalSpec, control: Control) -> str:
         """The module with its TLA+ translation."""
-        with self.memory.take(control) as megabytes, self.runner.workspace() as workspace:
+        with self.memory.take(control) as megabytes, engine_workspace(self.runner) as workspace:
+            settings = JvmSettings(megabytes)
             # A second translation rewords the marker lines. After that, nothing changes.
-            once = self._translate(spec, workspace, megabytes, control, Journal())
+            once = self._translate(spec, workspace, settings, control, Journal())
             return self._translate(
-                replace(spec, text=once), workspace, megabytes, control, Journal()
+                replace(spec, text=once), workspace, settings, control, Journal()
             )
 
-    def _search(self, spec: PlusCalSpec, search: Search, finding: Finding, megabytes: int) -> None:
+    def _search(
+        self, spec: PlusCalSpec, search: Search, finding: Finding, settings: JvmSettings
+    ) -> None:
         program, properties = spec.words.program, search.request.properties
         config = spec.config(properties)
         # With several workers, liveness can miss a violation and a trace need not be shortest.
@@ -56,48 +76,46 @@ class Tlc:
             self.cores.parts if self.is_alone and not (program.liveness or search.shortest) else 1
         )
         arguments = ["-tool", "-deadlock", "-checkpoint", "0", "-workers", str(workers)]
-        arguments += ["-fpmem", f"{min(0.25, FINGERPRINT_MEGABYTES / megabytes):.6f}"]
+        arguments += ["-fpmem", f"{min(0.25, FINGERPRINT_MEGABYTES / settings.megabytes):.6f}"]
 
         def watch(line: str) -> None:
             if states := states_so_far(line):
                 search.on_progress(states)
 
-        with self.cores.take(search.control), self.runner.workspace() as workspace:
-            self._translate(spec, workspace, megabytes, search.control, search.journal)
+        with self.cores.take(search.control), engine_workspace(self.runner) as workspace:
+            self._translate(spec, workspace, settings, search.control, search.journal)
             workspace.write(f"{spec.module}.cfg", config)
             search.journal.keep(f"{spec.module}.cfg", config)
             for attempt in range(LOOP_ATTEMPTS):
                 files = ["-metadir", f"{{}}/states/{attempt}", f"{{}}/{spec.module}.tla"]
-                job = JavaJob("tlc2.TLC", arguments + files, megabytes)
+                job = JavaJob("tlc2.TLC", arguments + files, settings)
                 completed = self._run(job, workspace, search.control, search.journal, watch)
                 if not (output := read_output(completed.output)).lost_its_loop:
                     break
+            has_passed = output.finished and completed.code == 0
+            has_passed &= output.checked_liveness or not program.liveness
+            if not (output.trace or has_passed):
+                raise _failure(completed, output)
         decoder = Decoder(spec.words)
         if output.trace:
             finding.counterexample = decoder.counterexample(output)
-        elif (
-            output.finished
-            and completed.code == 0
-            and (output.checked_liveness or not program.liveness)
-        ):
+        else:
             decoder.note_reports(output, finding)
             finding.held.update(properties)
             finding.states = dict.fromkeys(properties, output.states)
-        else:
-            raise failure("TLC", completed)
 
     def _translate(
         self,
         spec: PlusCalSpec,
         workspace: Workspace,
-        megabytes: int,
+        settings: JvmSettings,
         control: Control,
         journal: Journal,
     ) -> str:
         file = f"{spec.module}.tla"
         workspace.write(file, spec.text)
         journal.keep(file, spec.text)
-        job = JavaJob("pcal.trans", ["-nocfg", f"{{}}/{file}"], megabytes)
+        job = JavaJob("pcal.trans", ["-nocfg", f"{{}}/{file}"], settings)
         completed = self._run(job, workspace, control, journal)
         if completed.code != 0 or "Translation completed" not in completed.output:
             raise failure("The PlusCal translator", completed)
@@ -118,5 +136,12 @@ class Tlc:
         completed = self.java.run(job, workspace, control, listener)
         journal.log(job.tool, self.java.command(job), completed)
         if _OUT_OF_MEMORY.search(completed.output):
-            raise OutOfMemoryError("TLC", job.megabytes)
+            raise OutOfMemoryError("TLC", job.settings.megabytes)
         return completed
+
+
+def _failure(completed: Completed, output: TlcOutput) -> ToolError:
+    if output.was_too_deep:
+        return TooDeepError()
+    complaints = (f"message {code}, {text}" for code, text in output.complaints.items())
+    return failure("TLC", completed, next(complaints, None))

@@ -16,6 +16,17 @@ from pluscalgen.runners.base import Completed, LineListener, Runner, Service, Wo
 COLD_VARIABLE = "PLUSCALGEN_COLD_JVM"
 FIRST_ERROR_CODE = 20
 """TLC's exit codes below this are verdicts. After any other, its JVM is not trusted again."""
+HOME_FILES = {".tlaplus/esc.txt": "NO_STATISTICS\n"}
+"""Without this, TLC looks up a host that collects statistics. A JVM's home is its own folder."""
+QUEUED_STATES_PER_MEGABYTE = 4096
+"""With a queue in memory. TLC makes four arrays of that length: a sixteenth of the heap."""
+
+
+@dataclass(frozen=True)
+class JvmSettings:
+    megabytes: int
+    has_queue_in_memory: bool = False
+    """TLC writes only what passes the queue's buffer to disk, and cannot write a deep state."""
 
 
 @dataclass(frozen=True)
@@ -23,12 +34,14 @@ class JavaJob:
     tool: Literal["pcal.trans", "tlc2.TLC"]
     arguments: Sequence[str]
     """`{}` stands for the workspace."""
-    megabytes: int
+    settings: JvmSettings
 
 
-def _options(megabytes: int) -> list[str]:
+def _options(settings: JvmSettings) -> list[str]:
+    queue = min(settings.megabytes * QUEUED_STATES_PER_MEGABYTE, 2**30)
     return [
-        f"-Xmx{max(megabytes, 16)}m",
+        *[f"-Dtlc2.tool.queue.DiskStateQueue.BufSize={queue}"] * settings.has_queue_in_memory,
+        f"-Xmx{max(settings.megabytes, 16)}m",
         "-Xss16m",
         "-XX:+UseParallelGC",
         "-XX:-UsePerfData",
@@ -45,7 +58,7 @@ def _options(megabytes: int) -> list[str]:
         "-XX:Tier4CompileThreshold=200000",
         "-XX:Tier4BackEdgeThreshold=600000",
         "-Djava.io.tmpdir=.",
-        "-Duser.home=.",  # Keeps TLC's opt-in statistics off.
+        "-Duser.home=.",
         "-Dtlc2.TLC.progressInterval=5",
         "-Duser.language=en",
         "-Duser.country=US",
@@ -54,8 +67,8 @@ def _options(megabytes: int) -> list[str]:
 
 
 class _WarmJvm:
-    def __init__(self, service: Service, megabytes: int) -> None:
-        self.service, self.megabytes = service, megabytes
+    def __init__(self, service: Service, settings: JvmSettings) -> None:
+        self.service, self.settings = service, settings
         self.jobs = 0
         self.has_ended = False
         self._code: int | None = None
@@ -112,39 +125,46 @@ class Java:
 
     def command(self, job: JavaJob) -> list[str]:
         arguments = [each.format(".") for each in job.arguments]
-        return [self.java, *_options(job.megabytes), "-cp", self.jar, job.tool, *arguments]
+        return [self.java, *_options(job.settings), "-cp", self.jar, job.tool, *arguments]
 
     def run(
         self, job: JavaJob, workspace: Workspace, control: Control, listener: LineListener | None
     ) -> Completed:
         control.raise_if_stopped()
-        jvm = self._idle_jvm(job.megabytes) or self._new_jvm(job.megabytes, control)
+        jvm = self._idle_jvm(job.settings) or self._new_jvm(job.settings, control)
         if jvm is None:
-            return workspace.run(self.command(job), control, listener)
+            return self.run_cold(job, workspace, control, listener)
         arguments = [each.format(workspace.path) for each in job.arguments]
         words = (quote(os.fsencode(each)) for each in (job.tool, workspace.path, *arguments))
         completed = jvm.run(" ".join(words), control, listener)
         # The translation and the search that follows it share a JVM, however small the heap.
-        lifetime = min(self.jobs_per_jvm, job.megabytes // self.megabytes_per_job)
+        lifetime = min(self.jobs_per_jvm, job.settings.megabytes // self.megabytes_per_job)
         if job.tool == "tlc2.TLC" and jvm.jobs >= lifetime:
             jvm.end()
         if not jvm.has_ended:
             self._idle.append(jvm)
         return completed
 
-    def _idle_jvm(self, megabytes: int) -> _WarmJvm | None:
+    def run_cold(
+        self, job: JavaJob, workspace: Workspace, control: Control, listener: LineListener | None
+    ) -> Completed:
+        for name, text in HOME_FILES.items():
+            workspace.write(name, text)
+        return workspace.run(self.command(job), control, listener)
+
+    def _idle_jvm(self, settings: JvmSettings) -> _WarmJvm | None:
         while True:
             with self._lock:
                 jvm = self._idle.pop() if self._idle else None
-            if jvm is None or (jvm.megabytes == megabytes and jvm.service.is_running()):
+            if jvm is None or (jvm.settings == settings and jvm.service.is_running()):
                 return jvm
             jvm.end()
 
-    def _new_jvm(self, megabytes: int, control: Control) -> _WarmJvm | None:
-        if self.is_cold or not (command := self._host_command(_options(megabytes))):
+    def _new_jvm(self, settings: JvmSettings, control: Control) -> _WarmJvm | None:
+        if self.is_cold or not (command := self._host_command(_options(settings))):
             self.is_cold = True
             return None
-        jvm = _WarmJvm(self.runner.serve(command), megabytes)
+        jvm = _WarmJvm(self.runner.serve(command, HOME_FILES), settings)
         started = jvm.run(None, control, None)
         self.is_cold |= jvm.has_ended and not started.was_killed
         return None if jvm.has_ended else jvm

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.engines.base import OutputError
 from pluscalgen.engines.tlc.values import TlaValue, read_state, read_value
 
@@ -19,10 +20,13 @@ SUCCESS, TOTALS, FINISHED, LIVENESS_CHECKED = 2193, 2199, 2186, 2267
 STATE, BACK_TO_STATE, STUTTERING = 2217, 2122, 2218
 INITIAL_VIOLATION, INVARIANT_VIOLATION, TEMPORAL_VIOLATION = 2107, 2110, 2116
 _VIOLATIONS = {INITIAL_VIOLATION, INVARIANT_VIOLATION, TEMPORAL_VIOLATION}
-_ALARMING = "123"
-"""The severities error, bug and warning."""
-_HARMLESS_WARNINGS = {2401, 2284}
-"""Of the garbage collector, and that a constraint hides runs: we report those as cut."""
+TOO_DEEP = 2282
+_ERROR, _BUG, _WARNING = "1", "2", "3"
+_HARMLESS_WARNINGS = {2270, 2284, 2401}
+"""That a scratch file stays, that a constraint hides runs (we report those as cut), and of the
+garbage collector. docs/engines.md has the others."""
+_HARMLESS_TEXTS = ("Liveness checking will be extremely slow", "Failed to create MBean wrapper")
+"""Of warnings that have no number of their own."""
 
 
 @dataclass
@@ -38,6 +42,9 @@ class TlcOutput:
     stutters: bool = False
     lost_its_loop: bool = False
     """It found a liveness violation, and then failed to print it."""
+    was_too_deep: bool = False
+    complaints: dict[int, str] = field(default_factory=dict)
+    """By number, in order: errors, and warnings that put a pass in doubt."""
 
 
 def states_so_far(line: str) -> int | None:
@@ -54,22 +61,28 @@ def read_output(text: str) -> TlcOutput:
     messages = [(int(code), severity, body) for code, severity, body in _MESSAGE.findall(text)]
     codes = {code for code, _, _ in messages}
     loose = _MESSAGE.sub("", text)
-    alarms = {code for code, severity, _ in messages if severity in _ALARMING}
-    alarms -= _HARMLESS_WARNINGS
     output = TlcOutput(checked_liveness=LIVENESS_CHECKED in codes)
+    output.was_too_deep = f"STARTMSG {TOO_DEEP}:" in text  # It comes inside another message.
+    for code, severity, body in messages:
+        is_harmless = code in _HARMLESS_WARNINGS or body.startswith(_HARMLESS_TEXTS)
+        if severity in (_ERROR, _BUG) or (severity == _WARNING and not is_harmless):
+            output.complaints.setdefault(code, body)
     is_whole = FINISHED in codes and "@!@!@" not in loose
     if codes & _VIOLATIONS and is_whole:
         _read_trace(messages, output)
         if TEMPORAL_VIOLATION in codes and output.loops_to is None and not output.stutters:
             output.trace, output.lost_its_loop = [], True
     for report in map(read_value, _REPORT.findall(loose)):
+        checkpoint()
         output.reports.append(list(report.values()) if isinstance(report, dict) else [])
     totals = [_TOTALS.search(body) for code, _, body in messages if code == TOTALS]
     if totals and totals[-1]:
         output.states, left = map(_number, totals[-1].groups())
         has_crashed = re.search(r"Exception|Error", _NAMES_A_FILE.sub("", _REPORT.sub("", loose)))
         is_clean = (
-            is_whole and SUCCESS in codes and not (alarms or has_crashed or codes & _VIOLATIONS)
+            is_whole
+            and SUCCESS in codes
+            and not (output.complaints or has_crashed or codes & _VIOLATIONS)
         )
         output.finished = is_clean and output.states > 0 and left == 0
     return output
@@ -77,6 +90,7 @@ def read_output(text: str) -> TlcOutput:
 
 def _read_trace(messages: list[tuple[int, str, str]], output: TlcOutput) -> None:
     for code, _, body in messages:
+        checkpoint()
         heading, _, state = body.partition("\n")
         if code in _VIOLATIONS and output.trace:
             return  # Several workers can each report one.
