@@ -9,9 +9,9 @@ import pluscalgen
 from support.runs import CASES
 
 LAYERS = [
-    {"version", "errors", "results", "resources", "components", "cancellation"},
-    {"files", "catalogue", "language"},
-    {"counterexample"},
+    {"version", "errors", "results", "resources", "cancellation"},
+    {"components", "files", "catalogue", "language"},
+    {"counterexample", "loading"},
     {"interpreter", "lowering"},
     {"targets"},
     {"runners"},

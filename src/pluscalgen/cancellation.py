@@ -5,13 +5,17 @@ A command is killed by a callback. Our own long computations call `checkpoint` a
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 POLL_SECONDS = 0.1
 """The longest that a wait lasts before it looks for a stop. Windows lets no Ctrl-C into one."""
+GRACE_SECONDS = 0.5
+"""What a stage of the report gets after a stop. All of them together stay under two seconds."""
 
 _current: ContextVar[Control | None] = ContextVar("control", default=None)
 
@@ -62,25 +66,58 @@ class Control:
                 del self._callbacks[key]
 
     @contextmanager
-    def child(self) -> Iterator[Control]:
-        """A control that stops with this one, and when its block is left."""
+    def child(self, *, grace: float = 0) -> Iterator[Control]:
+        """A control that stops `grace` seconds after this one, and when its block is left."""
         child = Control()
-        with self.on_stop(lambda: child.stop(self.reason or "")):
+
+        def stop() -> None:
+            child.stop(self.reason or "")
+
+        timer = _timer(grace, stop)
+        with self.on_stop(timer.start if grace else stop):
             try:
                 yield child
             finally:
+                timer.cancel()
                 child.stop("it was interrupted")
 
+
+class TimeLimit:
+    """The time that one file may take. Starting the engines' runner does not count."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self.left = math.inf if seconds is None else seconds
+        self.reason = f"the time limit of {self.left:g} s was reached: raise --timeout"
+
     @contextmanager
-    def stopping_after(self, seconds: float | None, reason: str) -> Iterator[None]:
-        timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), self.stop, [reason])
-        timer.daemon = True
-        if seconds is not None:
-            timer.start()
-        try:
+    def running(self, parent: Control | None = None) -> Iterator[Control]:
+        """Counts the time in the block. The control stops when none is left, or with `parent`."""
+        started = time.monotonic()
+        with (parent or Control()).child() as control:
+            timer = _timer(self.left, lambda: control.stop(self.reason))
+            if self.left < math.inf:
+                timer.start()
+            try:
+                yield control
+            finally:
+                timer.cancel()
+                self.left -= time.monotonic() - started
+
+    @contextmanager
+    def governing(self, parent: Control | None = None) -> Iterator[None]:
+        """For work that is usually over at once, so that even the shortest limit lets it finish."""
+        with (
+            self.running(parent) as control,
+            control.child(grace=GRACE_SECONDS) as later,
+            later.governing(),
+        ):
             yield
-        finally:
-            timer.cancel()
+
+
+def _timer(seconds: float, action: Callable[[], None]) -> threading.Timer:
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), action)
+    timer.daemon = True
+    return timer
 
 
 def checkpoint() -> None:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from pluscalgen.cancellation import checkpoint
+
 
 def components(targets: Mapping[int, Sequence[int]]) -> Iterator[list[int]]:
     """Tarjan's strongly connected components, with no recursion."""
@@ -15,6 +17,7 @@ def components(targets: Mapping[int, Sequence[int]]) -> Iterator[list[int]]:
         unplaced.append(root)
         path = [(root, 0, iter(targets[root]))]
         while path:
+            checkpoint()
             node, height, rest = path[-1]
             for target in rest:
                 if target not in low:

@@ -76,12 +76,12 @@ def _run_here(
     jobs: Sequence[Job], options: Options, on_setup: LineListener | None
 ) -> Generator[FileReport, None, None]:
     with Checker(options, on_setup) as checker, ThreadPoolExecutor(options.jobs) as pool:
-        workshop = checker.workshop()  # A missing engine is one error, not one for each file.
+        checker.workshop()  # A missing engine is one error, not one for each file.
         try:
             for future in as_completed([pool.submit(run_job, job, checker) for job in jobs]):
                 yield future.result()
         finally:
-            workshop.control.stop("it was interrupted")
+            checker.interrupt()
             pool.shutdown(cancel_futures=True)
 
 

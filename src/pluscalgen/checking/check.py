@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 
+from pluscalgen.cancellation import GRACE_SECONDS, Control, StoppedError, TimeLimit
+from pluscalgen.checking.cross_check import CrossCheck
 from pluscalgen.checking.inquiry import Answer, Inquiry, ProgressListener
 from pluscalgen.checking.options import Question
-from pluscalgen.checking.verdicts import combine
-from pluscalgen.checking.witnesses import emptiness_warnings, parse_row, trace_for
+from pluscalgen.checking.verdicts import combine, refuted
+from pluscalgen.checking.witnesses import emptiness_warnings, parse_row, shortened_run
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.counterexample import Goal
 from pluscalgen.errors import ReplayError
@@ -16,9 +18,11 @@ from pluscalgen.language import properties
 from pluscalgen.language.tree import Description, Value
 from pluscalgen.results import Result, Verdict
 from pluscalgen.traces.advice import single_reference_note
+from pluscalgen.traces.narrate import narrate
 
-GRACE_SECONDS = 2
-"""What the other engine gets under `--engine auto`, once one has settled everything."""
+SECOND_OPINION_SECONDS = 2
+"""What the cross-check gets once the engines are done, and so does the other engine under
+`--engine auto`, once one has settled everything."""
 _OVERTAKEN = "the other engine was faster"
 _ABOUT_CS = ("mutex", "progress", "starvation_free", "overtaking", "fifo")
 
@@ -36,16 +40,19 @@ def check(
     on_progress: ProgressListener = lambda *_: None,
     *,
     merge: bool = True,
+    limit: TimeLimit | None = None,
 ) -> Result:
     """`merge=False` checks the very steps and claims that `export` prints, which takes longer."""
     names, options = chosen_properties(description, question), workshop.options
     row = None if question.outcome is None else parse_row(question.outcome, description)
-    too_late = f"the time limit of {options.timeout or 0:g} s was reached: raise --timeout"
+    limit, cross_check = limit or TimeLimit(options.timeout), CrossCheck(description)
     with ExitStack() as stack:
         # The controls stop before the pool waits for its threads.
-        pool = stack.enter_context(ThreadPoolExecutor(len(workshop.engines)))
-        control = stack.enter_context(workshop.control.child())
-        stack.enter_context(control.stopping_after(options.timeout, too_late))
+        pool = stack.enter_context(ThreadPoolExecutor(len(workshop.engines) + 1))
+        control = stack.enter_context(limit.running(workshop.control))
+        searching, narrating = (
+            stack.enter_context(control.child(grace=stages * GRACE_SECONDS)) for stages in (1, 2)
+        )
         inquiries = [
             Inquiry(
                 each,
@@ -58,25 +65,28 @@ def check(
             for each in workshop.engines
         ]
         running = {pool.submit(each.settle, names): each for each in inquiries}
-        first = running[wait(running, return_when=FIRST_COMPLETED).done.pop()]
-        if options.engine == "auto" and _has_settled(first, names):
-            for late in wait(running, GRACE_SECONDS).not_done:
-                running[late].control.stop(_OVERTAKEN)
-        for future in running:
-            future.result()
-        report = _Report(sorted(inquiries, key=lambda each: each is not first), question, row)
-        verdicts = {name: report.verdict(name, need_all=options.engine == "both") for name in names}
-        if any(
-            verdicts[name].status in ("holds", "bounded") for name in _ABOUT_CS if name in names
-        ):
-            report.warnings += emptiness_warnings(report.inquiries[0])
-    notes = [single_reference_note(description), _proof_note(description, verdicts)]
-    notes += report.notes + workshop.notes
+        with control.child() as crossing:
+            crossed = pool.submit(cross_check.search, names, crossing)
+            first = running[wait(running, return_when=FIRST_COMPLETED).done.pop()]
+            if options.engine == "auto" and _has_settled(first, names):
+                for late in wait(running, SECOND_OPINION_SECONDS).not_done:
+                    running[late].control.stop(_OVERTAKEN)
+            for future in running:
+                future.result()
+            wait([crossed], SECOND_OPINION_SECONDS)
+        crossed.result()
+        in_order = sorted(inquiries, key=lambda each: each is not first)
+        report = _Report(in_order, cross_check, question, row, narrating)
+        with searching.governing():
+            need_all = options.engine == "both"
+            verdicts = {name: report.verdict(name, need_all=need_all) for name in names}
+        with narrating.governing():
+            report.qualify(verdicts)
     return replace(
         description.result(),
         properties=verdicts,
         warnings=tuple(dict.fromkeys(report.warnings)),
-        notes=tuple(filter(None, notes)),
+        notes=(*report.notes, *workshop.notes),
     )
 
 
@@ -96,10 +106,17 @@ def _has_settled(inquiry: Inquiry, names: Sequence[str]) -> bool:
 
 class _Report:
     def __init__(
-        self, inquiries: list[Inquiry], question: Question, row: tuple[Value, ...] | None
+        self,
+        inquiries: list[Inquiry],
+        cross_check: CrossCheck,
+        question: Question,
+        row: tuple[Value, ...] | None,
+        narrating: Control,
     ) -> None:
         """The fastest engine comes first, and does the further searches."""
         self.inquiries, self.question, self.row = inquiries, question, row
+        self.cross_check, self.narrating = cross_check, narrating
+        self.description = inquiries[0].description
         self.warnings: list[str] = []
         self.notes: list[str] = []
 
@@ -107,9 +124,11 @@ class _Report:
         answered = [each for each in self.inquiries if each.answers[name].reason != _OVERTAKEN]
         in_order = sorted(answered, key=lambda each: each.engine.name != "tlc")
         answers = {each.engine.name: each.answers[name] for each in in_order}
-        verdict = combine(answers, self.inquiries[0].description, need_all=need_all)
+        verdict = combine(answers, self.description, need_all=need_all)
         if verdict.status == "unknown":
             return verdict
+        if seen := self.cross_check.refutation(name, verdict):
+            return refuted(verdict, seen)
         for engine, answer in answers.items():
             if answer.status == "unknown":
                 self.warnings.append(f"{engine.upper()} did not finish: {answer.reason}")
@@ -119,6 +138,19 @@ class _Report:
         except ReplayError as error:
             reason = f"internal error, please report it: a trace does not replay ({error})"
             return Verdict("unknown", verdict.engines, reason=reason)
+
+    def qualify(self, verdicts: dict[str, Verdict]) -> None:
+        """Adds what a reader should know besides the verdicts."""
+        statuses = {verdicts[name].status for name in _ABOUT_CS if name in verdicts}
+        notes = [_proof_note(self.description, verdicts)]
+        try:
+            if statuses & {"holds", "bounded"}:
+                self.warnings += emptiness_warnings(self.inquiries[0])
+            notes.insert(0, single_reference_note(self.description))
+        except StoppedError:
+            if any(each.status in ("holds", "bounded") for each in verdicts.values()):
+                self.warnings.append("the search for reasons to doubt a pass did not finish")
+        self.notes[:0] = filter(None, notes)
 
     def _with_trace(self, name: str, verdict: Verdict, inquiry: Inquiry, answer: Answer) -> Verdict:
         goal, thorough = Goal(name), self.question.witnesses
@@ -132,7 +164,14 @@ class _Report:
             goal = Goal(name, overtaken=verdict.value)
         elif answer.run is None:
             return verdict
-        trace = trace_for(inquiry, goal, answer.run, thorough=thorough)
+        run, trace = answer.run, None
+        try:
+            run = shortened_run(inquiry, goal, run, thorough=thorough)
+        except StoppedError:
+            self.warnings.append(f"the search for a short trace of {name} did not finish")
+        if run is not None:
+            with suppress(StoppedError), self.narrating.governing():
+                trace = narrate(self.description, run, goal)
         if trace is None:
             self.warnings.append(f"the search for a trace of {name} did not finish")
         return replace(verdict, trace=trace)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from typing import TYPE_CHECKING
 
+from pluscalgen.cancellation import Control, TimeLimit
 from pluscalgen.checking import cache
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.language.decoding import Source
@@ -24,6 +25,7 @@ class Checker:
     def __init__(self, options: Options, on_setup: LineListener | None = None) -> None:
         self.options, self._on_setup = options, on_setup
         self._workshop: Workshop | None = None
+        self._loading = Control()
         self._lock = threading.Lock()
 
     def __enter__(self) -> Checker:
@@ -31,6 +33,12 @@ class Checker:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def interrupt(self) -> None:
+        """Ends the checks of all threads."""
+        self._loading.stop("it was interrupted")
+        if self._workshop:
+            self._workshop.control.stop("it was interrupted")
 
     def close(self) -> None:
         if self._workshop:
@@ -43,6 +51,11 @@ class Checker:
             self._workshop = self._workshop or Workshop(self.options, self._on_setup)
             return self._workshop
 
+    def load(self, source: Source, overrides: Overrides, limit: TimeLimit) -> Description:
+        from pluscalgen.loading import load_in_time
+
+        return load_in_time(source, overrides, limit, self._loading)
+
     def check(
         self,
         source: Source,
@@ -50,16 +63,17 @@ class Checker:
         question: Question,
         on_progress: ProgressListener = lambda *_: None,
         description: Description | None = None,
+        limit: TimeLimit | None = None,
     ) -> Result:
-        """`description` spares loading the source again."""
+        """`description` spares loading the source again. `limit` is for a caller that shares it."""
         key = cache.key_for(source, overrides, question, self.options)
         if result := cache.load(key):
             return result
         from pluscalgen.checking.check import check, chosen_properties
-        from pluscalgen.language.loader import load_text
 
-        description = description or load_text(source.text, source.file, overrides)
+        limit = limit or TimeLimit(self.options.timeout)
+        description = description or self.load(source, overrides, limit)
         chosen_properties(description, question)  # Bad usage is told before missing tools.
-        result = check(description, question, self.workshop(), on_progress)
+        result = check(description, question, self.workshop(), on_progress, limit=limit)
         cache.store(key, result)
         return result

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from pathlib import Path
 
@@ -52,6 +53,10 @@ class Inquiry:
     _numbers: "count[int]" = field(default_factory=lambda: count(1))
 
     def settle(self, properties: Sequence[str]) -> None:
+        with self.control.governing():
+            self._settle(properties)
+
+    def _settle(self, properties: Sequence[str]) -> None:
         while pending := [name for name in properties if name not in self.answers]:
             group = _next_group(pending)
             try:
@@ -82,7 +87,8 @@ class Inquiry:
         search = Search(
             self.description, request, self.control, Journal(folder), progress, shortest
         )
-        self.engine.search(search, finding)
+        with self.control.governing():
+            self.engine.search(search, finding)
         return finding
 
     def _settle_group(self, group: list[str], pending: list[str]) -> None:
@@ -90,8 +96,9 @@ class Inquiry:
         try:
             self.search(Request(tuple(group)), finding)
         finally:
+            wanted = set(pending)
             for name in finding.held:
-                for settled in set(self._implied_by(name)) & set(pending):
+                for settled in wanted.intersection(self._implied_by(name)):
                     self.answers[settled] = _passed(settled, finding, finding.states[name])
         if found := finding.counterexample:
             # A loop that breaks one liveness property often breaks others too.
@@ -105,10 +112,14 @@ class Inquiry:
             for goal, run in self._replay(found, list(map(Goal, suspects))).items():
                 self.answers[goal.property] = Answer("violated", run=run)
 
+    @cached_property
+    def _always_ends(self) -> bool:
+        return always_ends(self.description)
+
     def _implied_by(self, name: str) -> Sequence[str]:
         """A run that violates a weaker liveness property violates the stronger ones too."""
         description = self.description
-        if self.merge and always_ends(description):
+        if self.merge and self._always_ends:
             # All that was open is whether a step is cut, and any full search tells that.
             return [name, *LIVENESS]
         if name not in ("starvation_free", "progress"):

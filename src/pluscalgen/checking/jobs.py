@@ -4,12 +4,12 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Question
 from pluscalgen.errors import InputError, PluscalgenError, UsageError
 from pluscalgen.language import properties
 from pluscalgen.language.decoding import Source
-from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.tree import Expected
 from pluscalgen.results import Comparison, FileReport, Verdict
@@ -42,14 +42,17 @@ def run_job(job: Job, checker: Checker) -> FileReport:
 
 
 def _verify(job: Job, checker: Checker) -> FileReport:
-    description = load_text(job.source.text, job.source.file, job.overrides)
+    limit = TimeLimit(checker.options.timeout)
+    description = checker.load(job.source, job.overrides, limit)
     if description.expect_problems and not job.expect:
         raise InputError(description.expect_problems)
     expected: Mapping[str, Expected | None] = job.expect or description.expect
     expected = expected or dict.fromkeys(properties.default(description))
     names = tuple(name for name in properties.applicable(description) if name in expected)
     question = Question(names, witnesses=job.witnesses)
-    result = checker.check(job.source, job.overrides, question, description=description)
+    result = checker.check(
+        job.source, job.overrides, question, description=description, limit=limit
+    )
     comparisons = {
         name: _compare(expected[name], result.properties.get(name))
         for name in dict.fromkeys((*names, *expected))

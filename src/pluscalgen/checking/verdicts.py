@@ -30,6 +30,16 @@ def combine(
     return Verdict(first.status, engines, first.value, reason=reason, states=states)
 
 
+def refuted(verdict: Verdict, seen: str) -> Verdict:
+    """In place of a pass, when the interpreter has `seen` what that rules out."""
+    passed = [name.upper() for name, status in verdict.engines.items() if status != "unknown"]
+    reason = (
+        f"internal error, please report it with the file: the interpreter found {seen}, "
+        f"which {' and '.join(passed)} missed"
+    )
+    return Verdict("unknown", verdict.engines, reason=reason, states=verdict.states)
+
+
 def _claim(answer: Answer) -> str:
     return answer.status if answer.value is None else f"{answer.status} ({answer.value})"
 

@@ -10,15 +10,13 @@ from pluscalgen.errors import ToolError, UsageError
 from pluscalgen.language import tree
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import VISIT, Request
-from pluscalgen.results import Trace
 from pluscalgen.traces.advice import unreached_cs
-from pluscalgen.traces.narrate import narrate
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import Run, needs_loop
 from pluscalgen.traces.shorten import shorten
 
 
-def trace_for(inquiry: Inquiry, goal: Goal, run: Run | None, *, thorough: bool) -> Trace | None:
+def shortened_run(inquiry: Inquiry, goal: Goal, run: Run | None, *, thorough: bool) -> Run | None:
     """Without a run, the engine is asked for one. None if it cannot give one."""
     description = inquiry.description
     is_shortest = run is None
@@ -30,7 +28,7 @@ def trace_for(inquiry: Inquiry, goal: Goal, run: Run | None, *, thorough: bool) 
         shorter = _shortest_run(inquiry, goal)
         if shorter and len(shorter.steps) < len(run.steps):
             run, _ = shorten(description, shorter, goal)
-    return narrate(description, run, goal)
+    return run
 
 
 def _shortest_run(inquiry: Inquiry, goal: Goal) -> Run | None:

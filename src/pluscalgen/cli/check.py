@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.cli import parameters
@@ -56,10 +57,10 @@ def check_command(
     with Checker(replace(options, keep=keep), say) as checker:
 
         def check(source: Source) -> int:
-            progress = SearchProgress()
+            progress, limit = SearchProgress(), TimeLimit(options.timeout)
             with progress.shown():
-                result = checker.check(source, overrides, question, progress.update)
-            show_result(result, source, overrides, output_format, output)
+                result = checker.check(source, overrides, question, progress.update, limit=limit)
+            show_result(result, source, overrides, output_format, output, limit)
             return result.exit_code
 
         if watch:

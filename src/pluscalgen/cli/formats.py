@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pluscalgen.cancellation import StoppedError, TimeLimit
 from pluscalgen.cli.console import show_text, style_for, write_document
 from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
@@ -22,7 +23,12 @@ RESULT_FORMATS = ("text", "json", "html", "markdown", "latex")
 
 
 def show_result(
-    result: Result, source: Source, overrides: Overrides, output_format: str, output: Path | None
+    result: Result,
+    source: Source,
+    overrides: Overrides,
+    output_format: str,
+    output: Path | None,
+    limit: TimeLimit,
 ) -> None:
     if output_format == "text":
         show_text(render_result(result, **style_for(output)), output)
@@ -32,11 +38,16 @@ def show_result(
         from pluscalgen.language.loader import load_text
 
         description = load_text(source.text, source.file, overrides)
-        write_document(handout(description, result, exhibits(result), output_format), output)
+        page = handout(description, result, exhibits(result), output_format, limit)
+        write_document(page, output)
 
 
 def handout(
-    description: Description, result: Result, shown: Sequence[Exhibit], output_format: str
+    description: Description,
+    result: Result,
+    shown: Sequence[Exhibit],
+    output_format: str,
+    limit: TimeLimit | None = None,
 ) -> str:
     """A report that has the algorithm in it: HTML, Markdown or LaTeX."""
     if output_format == "markdown":
@@ -49,7 +60,9 @@ def handout(
         return render_latex(description, result, shown)
     from pluscalgen.reports.html.page import render_page
 
-    return render_page(description, result, shown, _specs(description, list(result.properties)))
+    with (limit or TimeLimit(None)).governing():
+        specs = _specs(description, list(result.properties))
+    return render_page(description, result, shown, specs)
 
 
 def _specs(description: Description, names: list[str]) -> dict[str, str]:
@@ -65,6 +78,6 @@ def _specs(description: Description, names: list[str]) -> dict[str, str]:
     for language, printer in (("PlusCal", print_pluscal), ("Promela", print_promela)):
         try:
             specs[language] = printer(lower(description, request)).text
-        except PluscalgenError as error:
+        except (PluscalgenError, StoppedError) as error:
             specs[language] = f"There is no {language} for this description: {error}"
     return specs

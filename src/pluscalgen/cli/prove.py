@@ -6,11 +6,12 @@ from pathlib import Path
 
 import click
 
+from pluscalgen.cancellation import TimeLimit
 from pluscalgen.cli import parameters
 from pluscalgen.cli.console import show_text, style_for, write_document
 from pluscalgen.cli.progress import SearchProgress
-from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.loading import load_in_time
 from pluscalgen.proving.proof import ENGINE
 from pluscalgen.proving.prover import prove
 from pluscalgen.proving.task import DEFAULT_TIMEOUT, task_for
@@ -56,12 +57,13 @@ def prove_command(
     Exits with 0 if all is proved, 1 if something is violated, 2 on bad input, 3 if unknown.
     """
     source = parameters.open_source(file)
-    description = load_text(source.text, source.file, overrides)
+    limit = TimeLimit(timeout)
+    description = load_in_time(source, overrides, limit)
     task = task_for(description, properties, search=not no_search, timeout=timeout)
     progress = SearchProgress()
     progress.update(ENGINE, task.properties, 0)
     with progress.shown():
-        proof = prove(description, task)
+        proof = prove(description, task, limit)
     if output_format == "json":
         write_document(json.dumps(proof_to_json(proof), indent=2), output)
     else:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import islice, product
 from typing import NamedTuple
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey
 from pluscalgen.interpreter.expressions import Scope, compile_expression
 from pluscalgen.interpreter.frame import Blocked, Code, Frame, Paused, Stopped
@@ -53,6 +54,7 @@ class Interpreter:
             families[process.family.name][process.index] = number
         self._scope = Scope(self.layout, self.programs, families, None, {})
         self._actions: list[dict[int, _Action]] = [{} for _ in self.processes]
+        self.invariants = {each.name: each for each in description.invariants}
         self._formulas: dict[tree.Formula, Code] = {}
 
     # States
@@ -78,6 +80,7 @@ class Interpreter:
         return (state.memory if owner is None else state.threads[owner].locals)[slot.offset]
 
     def point(self, state: State, process: int) -> Point:
+        checkpoint()  # Whatever walks along a run asks this at each step.
         return self.programs[process].points[state.threads[process].point]
 
     def has_ended(self, state: State, process: int) -> bool:
@@ -96,6 +99,7 @@ class Interpreter:
     # Formulas
 
     def evaluate(self, formula: tree.Formula, state: State) -> Reading:
+        checkpoint()
         if formula not in self._formulas:
             self._formulas[formula] = compile_expression(formula.expression, self._scope)
         frame = Frame(state)
@@ -180,6 +184,7 @@ class Interpreter:
             return
         untried: list[tuple[tuple[int, ...], range]] = []
         while True:
+            checkpoint()
             frame = Frame(state, process, action.split, self._capacity, choices)
             if step := _take(action, frame, process):
                 yield step

@@ -11,19 +11,18 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import IO
 
+from pluscalgen.cancellation import POLL_SECONDS, TimeLimit
 from pluscalgen.errors import ToolError
 from pluscalgen.language.tree import Description
 from pluscalgen.proving.proof import Proof, result_of, unknown
 from pluscalgen.proving.task import Task
 
-_GLANCE = 0.1
-"""Seconds. Windows does not let Ctrl-C into a longer wait."""
 
-
-def prove(description: Description, task: Task) -> Proof:
+def prove(description: Description, task: Task, limit: TimeLimit | None = None) -> Proof:
+    """`limit` has what is left of the task's time, if some is spent."""
     if find_spec("z3") is None:
         raise ToolError("`prove` needs Z3, which is not installed: pip install 'pluscalgen[prove]'")
-    end = time.monotonic() + task.timeout
+    end = time.monotonic() + (limit.left if limit else task.timeout)
     job = pickle.dumps((description.text, description.file, description.overrides(), task))
     verdicts = dict.fromkeys(task.properties, unknown(task.too_late))
     messages: list[Proof | Exception] = [Proof(result_of(description, verdicts))]
@@ -37,7 +36,7 @@ def prove(description: Description, task: Task) -> Proof:
         try:
             thread.start()
             while thread.is_alive() and time.monotonic() < end:
-                thread.join(min(_GLANCE, end - time.monotonic()))
+                thread.join(min(POLL_SECONDS, end - time.monotonic()))
             code = None if thread.is_alive() else worker.wait()
         finally:
             worker.kill()

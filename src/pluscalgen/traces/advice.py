@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from random import Random
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.interpreter import Interpreter, State, interpreter_for
 from pluscalgen.language import static, tree
 from pluscalgen.language.flow import bindings_at
@@ -38,6 +39,7 @@ def single_reference_note(description: tree.Description) -> str | None:
 
 
 def _accesses_of(statement: tree.Statement, bindings: static.Bindings) -> int:
+    checkpoint()
     match statement:
         case tree.Assign(target, value, operator):
             own = (target.variable.family is None) * (2 if operator else 1)

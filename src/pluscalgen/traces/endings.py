@@ -6,6 +6,7 @@ stepping. One more stands for the event that the property itself wants to see ag
 
 from dataclasses import dataclass
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.language import tree
@@ -47,6 +48,7 @@ class Ending:
 
     def allows(self, before: State, step: Step) -> bool:
         """May the loop take this step?"""
+        checkpoint()
         if step.outcome != "ok":
             return False
         if isinstance(step.statement, tree.CriticalSection):

@@ -61,7 +61,7 @@ def watcher(interpreter: Interpreter, goal: Goal) -> Watcher:
             return _order_watcher(interpreter)
         case "overtaking":
             return _tally_watcher(interpreter, goal.overtaken or 0)
-    invariant = {each.name: each for each in interpreter.description.invariants}[goal.property]
+    invariant = interpreter.invariants[goal.property]
     return Watcher(lambda _, state: not interpreter.holds(invariant, state))
 
 

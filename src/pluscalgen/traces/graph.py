@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.interpreter import Interpreter, State, Step
 
 Key = TypeVar("Key", bound=Hashable)
@@ -77,6 +78,7 @@ def layers(
         seen.update(layer)
         following: dict[Key, Trail[Key]] = {}
         for key, trail in layer.items():
+            checkpoint()
             for step, target in moves(key):
                 if target in seen:
                     continue

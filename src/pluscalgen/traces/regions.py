@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.traces.graph import Budget, Exhausted, Graph
 from pluscalgen.traces.run import Run
@@ -15,6 +16,8 @@ class Region(NamedTuple):
     graph: Graph
     depth: float
     """It has every run of its movers with at most this many steps."""
+    has_cut: bool
+    """It left out a step because that is cut."""
 
 
 def step_cost(interpreter: Interpreter, step: Step | None = None) -> int:
@@ -32,7 +35,7 @@ def near_start(interpreter: Interpreter, movers: Sequence[int], size: int) -> Re
             builder.budget.spend(step_cost(interpreter))
             builder.graph.starts.append(builder.node(state))
         builder.spread(movers)
-    return Region(builder.graph, builder.depth)
+    return Region(builder.graph, builder.depth, builder.has_cut)
 
 
 def near_run(run: Run, size: int) -> Graph:
@@ -55,9 +58,11 @@ class _Builder:
         self.graph = Graph(interpreter)
         self.budget = Budget(size)
         self.depth: float = -1
+        self.has_cut = False
         self._numbers: dict[State, int] = {}
 
     def node(self, state: State) -> int:
+        checkpoint()
         number = self._numbers.setdefault(state, len(self._numbers))
         return self.graph.add(state) if number == len(self.graph.states) else number
 
@@ -74,7 +79,9 @@ class _Builder:
         interpreter, edges = self.graph.interpreter, []
         for step in interpreter.steps(state, process):
             self.budget.spend(step_cost(interpreter, step))
-            if step.outcome != "cut":
+            if step.outcome == "cut":
+                self.has_cut = True
+            else:
                 edges.append((step, self.node(step.state)))
         if flush := interpreter.flush(state, process):
             self.budget.spend(step_cost(interpreter))

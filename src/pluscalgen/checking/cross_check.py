@@ -1,0 +1,73 @@
+"""Holds the engines' passes against a small search by the interpreter.
+
+The search can only refute a pass. That it finds nothing means nothing.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from pluscalgen.cancellation import Control, StoppedError
+from pluscalgen.counterexample import Goal
+from pluscalgen.interpreter import interpreter_for
+from pluscalgen.language import tree
+from pluscalgen.results import Verdict
+from pluscalgen.traces.finite import shortest_finite
+from pluscalgen.traces.graph import Budget, Exhausted, Graph
+from pluscalgen.traces.lasso import best_lasso
+from pluscalgen.traces.regions import near_start
+from pluscalgen.traces.run import Run, needs_loop
+
+REGION_STEPS = 2_000
+"""Few enough to be done by the time that an engine has started."""
+SEARCH_BUDGET = 50 * REGION_STEPS
+"""For all properties together."""
+
+
+class CrossCheck:
+    def __init__(self, description: tree.Description) -> None:
+        self._description = description
+        self._violations: dict[str, Run] = {}
+        self._rows: set[tuple[tree.Value, ...]] = set()
+        self._overtaken = 0
+        self._has_cut = False
+
+    def search(self, properties: Sequence[str], control: Control) -> None:
+        """What it has found by the time of a stop still counts."""
+        with suppress(StoppedError, Exhausted), control.governing():
+            interpreter = interpreter_for(self._description, False)
+            region = near_start(interpreter, interpreter.processes, REGION_STEPS)
+            self._has_cut, budget = region.has_cut, Budget(SEARCH_BUDGET)
+            for name in properties:
+                self._search_for(name, region.graph, budget)
+
+    def refutation(self, name: str, verdict: Verdict) -> str | None:
+        """What the interpreter has seen, if the verdict is a pass that rules it out."""
+        if verdict.status not in ("holds", "bounded"):
+            return None
+        if run := self._violations.get(name):
+            return f"a violation in {len(run.steps)} steps"
+        if verdict.status == "holds" and self._has_cut:
+            return "a step that is cut"
+        if isinstance(verdict.value, int) and verdict.value < self._overtaken:
+            return f"a run with {self._overtaken} overtakings"
+        if isinstance(verdict.value, list):
+            listed = {tuple(row) if isinstance(row, list) else (row,) for row in verdict.value}
+            if missing := self._rows - listed:
+                return f"the outcome {list(min(missing))}"
+        return None
+
+    def _search_for(self, name: str, graph: Graph, budget: Budget) -> None:
+        goal, interpreter = Goal(name), graph.interpreter
+        if name == "outcomes":
+            rows = map(interpreter.row, filter(interpreter.is_final, graph.states))
+            self._rows = set(filter(None, rows))
+            return
+        if needs_loop(goal):
+            run = best_lasso(graph, goal, Budget(0))
+        else:
+            run = shortest_finite(graph, goal, budget)
+        if run:
+            self._violations[name] = run
+        elif name == "overtaking":
+            while shortest_finite(graph, Goal(name, self._overtaken + 1), budget):
+                self._overtaken += 1
