@@ -8,7 +8,7 @@ import pytest
 from pluscalgen.checking.options import Options
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.runners import toolbox
-from support.programs import find_chromium
+from support.programs import find_chromium, find_sshd
 
 MISSING = {
     "spin": lambda: (
@@ -17,6 +17,7 @@ MISSING = {
     ),
     "latex": lambda: not shutil.which("pdflatex") and "pdflatex is not installed",
     "browser": lambda: not find_chromium() and "Chromium is not installed",
+    "sshd": lambda: not find_sshd() and "the OpenSSH server is not installed",
     "docker": lambda: _why_no_docker(),
 }
 

@@ -2,7 +2,9 @@
 
 import json
 import os
-import sys
+import shlex
+import shutil
+import subprocess
 
 import docker
 import pytest
@@ -11,7 +13,7 @@ from pluscalgen.errors import ToolError
 from pluscalgen.runners.docker import connection
 from pluscalgen.runners.docker.connection import connect
 from pluscalgen.runners.docker.image import Image
-from support.programs import pluscalgen
+from support.programs import find_sshd, pluscalgen
 
 pytestmark = pytest.mark.docker
 CHECK = ["check", "peterson-swapped", "-p", "mutex", "--runner", "docker", "--engine", "both"]
@@ -80,18 +82,26 @@ def test_a_build_error_without_the_deprecated_field(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a Unix shell")
-def test_an_engine_behind_ssh(config, tmp_path):
-    """This `ssh` runs its last argument here, as the real one would on the host."""
-    script = f'for last; do :; done; touch "$0.log"; DOCKER_HOST={config.host} exec $last'
-    (ssh := tmp_path / "ssh").write_text(f"#!/bin/sh\n{script}\n", encoding="utf-8")
+@pytest.mark.sshd
+def test_an_engine_behind_ssh(tmp_path):
+    """The server talks over a pipe, so nothing listens."""
+    for key in ("host", "user"):
+        subprocess.run(["ssh-keygen", "-qt", "ed25519", "-N", "", "-f", tmp_path / key], check=True)
+    server = f"{find_sshd()} -i -f /dev/null -h {tmp_path}/host -o StrictModes=no"
+    options = [
+        f"ProxyCommand={server} -o AuthorizedKeysFile={tmp_path}/user.pub",
+        f"IdentityFile={tmp_path}/user",
+        f"UserKnownHostsFile={tmp_path}/known",
+        "StrictHostKeyChecking=no",
+    ]
+    client = [shutil.which("ssh"), "-F", "/dev/null", *(f"-o{each}" for each in options)]
+    (ssh := tmp_path / "ssh").write_text(f'#!/bin/sh\nexec {shlex.join(client)} "$@"\n', "utf-8")
     ssh.chmod(0o755)
     path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
-    done = pluscalgen(*CHECK, "--format", "json", DOCKER_HOST="ssh://me@host.invalid", PATH=path)
-    assert json.loads(done.stdout)["properties"]["mutex"]["engines"] == dict.fromkeys(
-        ("tlc", "spin"), "violated"
-    )
-    assert (tmp_path / "ssh.log").exists()
+    done = pluscalgen(*CHECK, "--format", "json", DOCKER_HOST="ssh://host.invalid", PATH=path)
+    engines = json.loads(done.stdout)["properties"]["mutex"]["engines"]
+    assert engines == {"tlc": "violated", "spin": "violated"}
+    assert (tmp_path / "known").exists()
 
 
 def test_ssh_says_what_it_lacks(tmp_path, monkeypatch):

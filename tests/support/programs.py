@@ -30,3 +30,7 @@ def pluscalgen(*arguments, cwd=None, input=None, **variables):
 def find_chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
+
+
+def find_sshd():
+    return shutil.which("sshd") or shutil.which("sshd", path="/usr/sbin")

@@ -7,6 +7,7 @@ HTTP headers (docker-py issue 3332). On a busy machine that is often the first l
 import codecs
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from pluscalgen.runners.docker.connection import REQUEST_SECONDS
@@ -28,8 +29,15 @@ def _frames(api: Any, command_id: str) -> Iterator[bytes]:
     url = f"{api.base_url}/v{api.api_version}/exec/{command_id}/start"
     patience = (REQUEST_SECONDS, None)  # A search may be silent for any time.
     settings = {"Detach": False, "Tty": False}
-    with api.post(url, json=settings, stream=True, timeout=patience) as response:
+    # Without an upgrade, http.client closes the socket after the headers, which would end `ssh`.
+    headers = {"Connection": "Upgrade", "Upgrade": "tcp"}
+    response = api.post(url, json=settings, headers=headers, stream=True, timeout=patience)
+    try:
         response.raise_for_status()
-        while len(header := response.raw.read(_FRAME_HEADER.size)) == _FRAME_HEADER.size:
+        stream = response.raw._fp.fp  # An upgraded response has no body of its own.
+        while len(header := stream.read(_FRAME_HEADER.size)) == _FRAME_HEADER.size:
             (length,) = _FRAME_HEADER.unpack(header)
-            yield response.raw.read(length)
+            yield stream.read(length)
+    finally:
+        with suppress(BrokenPipeError):  # The SDK writes to `ssh`, which may have ended.
+            response.close()

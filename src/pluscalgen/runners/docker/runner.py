@@ -76,7 +76,8 @@ class DockerRunner:
                 finally:  # If the engine is removing it already, let it finish.
                     self.api.wait(container, timeout=30, condition="removed")
             if self._lifeline:
-                self._lifeline.close()
+                with suppress(BrokenPipeError):
+                    self._lifeline.close()
             self.container = self._lifeline = None
 
     def _new_workspace(self) -> DockerWorkspace:

@@ -54,7 +54,8 @@ class DockerWorkspace:
 
     def run_quietly(self, command: list[str]) -> None:
         with docker_errors(_LOST):
-            self.api.exec_start(self.api.exec_create(self.container, command))
+            command_id = self.api.exec_create(self.container, command)["Id"]
+            collect(output_lines(self.api, command_id), None)
 
 
 class _Process:
