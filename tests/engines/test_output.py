@@ -84,6 +84,21 @@ def test_tlcs_success_message_is_not_enough(text):
 
 
 @pytest.mark.parametrize(
+    ("code", "text", "is_harmless"),
+    [
+        (2270, "Exception cleaning up an obsolete disk file.", True),
+        (1000, "Liveness checking will be extremely slow because of low memory.", True),
+        (1000, "Something new.", False),
+        (2149, "The invariant is a constant-level formula.", False),
+    ],
+)
+def test_only_known_warnings_leave_a_pass_standing(code, text, is_harmless):
+    warning = f"@!@!@STARTMSG {code}:3 @!@!@\n{text}\n@!@!@ENDMSG {code} @!@!@\n"
+    assert read_output(warning + RECORDED["tlc-finished"]).finished == is_harmless
+    assert not read_output(warning.replace(":3", ":1") + RECORDED["tlc-finished"]).finished
+
+
+@pytest.mark.parametrize(
     ("name", "ending"),
     [
         ("finished", "finished"),

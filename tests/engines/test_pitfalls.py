@@ -7,7 +7,7 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.errors import InputError
 from pluscalgen.language.loader import load_text
-from support.runs import case, program
+from support.runs import answers, case, program
 
 WIDE = "shared: {x: {init: 0, bound: 1000000}}\nobserve: [x]"
 XY = "shared: {x: 0, y: 0}\nobserve: [x, y]"
@@ -264,8 +264,7 @@ PITFALLS = {
 @pytest.mark.parametrize("name", PITFALLS)
 def test_pitfall(workshop, name):
     description, expected = PITFALLS[name]
-    verdicts = check(description, Question(tuple(expected)), workshop).properties
-    assert {n: v.status if v.value is None else v.value for n, v in verdicts.items()} == expected
+    assert answers(check(description, Question(tuple(expected)), workshop)) == expected
 
 
 def test_a_value_that_may_overflow_is_refused_with_its_place(workshop):

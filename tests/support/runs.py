@@ -15,6 +15,7 @@ from pluscalgen.traces.run import Run, needs_loop
 from pluscalgen.traces.shorten import shorten
 
 CASES = Path(__file__).parents[1] / "cases"
+FAULTS = Path(__file__).parents[1] / "faults"
 LARGE_CASES = {
     "bakery",
     "counter",
@@ -97,3 +98,16 @@ def with_values(run):
 def _values(run, state):
     slots = run.interpreter.layout.slots
     return {key: run.interpreter.value(state, slot) for key, slot in slots.items()}
+
+
+def fault(name):
+    """An input that a release got wrong. Its first lines give the right result."""
+    return load_file(FAULTS / f"{name}.yaml")
+
+
+def answers(result):
+    """By property, the value if it has one, and else the verdict."""
+    return {
+        name: each.status if each.value is None else each.value
+        for name, each in result.properties.items()
+    }

@@ -15,6 +15,7 @@ from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.targets.pluscal.module import print_pluscal
 from pluscalgen.targets.promela.model import print_promela
+from support.extremes import ENGINE_LIMITS
 from support.programs import pluscalgen as run
 from support.runs import CASES, case
 
@@ -142,3 +143,16 @@ def test_export_keeps_an_edited_file_unless_forced(tmp_path):
     assert model.read_text(encoding="utf-8") == edited
     assert run("export", "peterson", "-o", tmp_path, "--to", "promela", "--force").returncode == 0
     assert "victim" not in model.read_text(encoding="utf-8")
+
+
+@pytest.mark.spin
+def test_more_invariants_than_pan_has_claims_by_hand(tmp_path):
+    text, size, _ = ENGINE_LIMITS["more than 255 claims"]
+    (tmp_path / "many.yaml").write_text(text(size), encoding="utf-8")
+    done = run("export", "many.yaml", "-o", ".", "--to", "promela", cwd=tmp_path)
+    errors = {
+        line.split()[-1]: "errors: 1" in output
+        for line, output in by_hand(done.stdout, tmp_path).items()
+        if line.startswith("./pan")
+    }
+    assert [name for name in errors if errors[name]] == ["safety"]

@@ -45,7 +45,7 @@ class CrossCheck:
         if verdict.status not in ("holds", "bounded"):
             return None
         if run := self._violations.get(name):
-            return f"a violation in {len(run.steps)} steps"
+            return f"a violation in {len(run.steps)} step" + "s" * (len(run.steps) != 1)
         if verdict.status == "holds" and self._has_cut:
             return "a step that is cut"
         if isinstance(verdict.value, int) and verdict.value < self._overtaken:
