@@ -76,6 +76,8 @@ class Tlc:
             self.cores.parts if self.is_alone and not (program.liveness or search.shortest) else 1
         )
         arguments = ["-tool", "-deadlock", "-checkpoint", "0", "-workers", str(workers)]
+        # By default, a state with over a million successors cannot be part of a trace.
+        arguments += ["-maxSetSize", str(2**31 - 1)]
         arguments += ["-fpmem", f"{min(0.25, FINGERPRINT_MEGABYTES / settings.megabytes):.6f}"]
 
         def watch(line: str) -> None:

@@ -65,7 +65,8 @@ def read_output(text: str) -> TlcOutput:
     output.was_too_deep = f"STARTMSG {TOO_DEEP}:" in text  # It comes inside another message.
     for code, severity, body in messages:
         is_harmless = code in _HARMLESS_WARNINGS or body.startswith(_HARMLESS_TEXTS)
-        if severity in (_ERROR, _BUG) or (severity == _WARNING and not is_harmless):
+        is_alarming = severity in (_ERROR, _BUG) or (severity == _WARNING and not is_harmless)
+        if is_alarming and code not in _VIOLATIONS:
             output.complaints.setdefault(code, body)
     is_whole = FINISHED in codes and "@!@!@" not in loose
     if codes & _VIOLATIONS and is_whole:

@@ -1,5 +1,6 @@
 """Puts a PlusCal module and its TLC configurations together."""
 
+from pluscalgen.targets.start_values import as_ranges
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,6 +19,7 @@ from pluscalgen.targets.pluscal.statements import FamilyPrinter
 from pluscalgen.targets.rendering import machine_summary, render
 from pluscalgen.targets.text import Names
 
+LONGEST_LIST = 100
 _SPECIFICATIONS = {"lingering": "Spec", "strict": "NoLingering", "none": "AnyScheduling"}
 
 
@@ -124,6 +126,9 @@ def _declaration(variable: Variable, printer: Printer) -> str:
     cells = variable.index and printer.span(variable.index.low, variable.index.high)
     if variable.start == "one_of":
         start = f"{{{', '.join(values)}}}"
+        if len(values) > LONGEST_LIST and (ranges := as_ranges(variable.initial)):
+            spans = (printer.span(Const(each[0]), Const(each[-1])) for each in ranges)
+            start = f"UNION {{{', '.join(spans)}}}"
         start = f"[{cells} -> {start}]" if cells else start
     else:
         _, each = printer.binding(None, "k")

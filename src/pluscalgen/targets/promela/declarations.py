@@ -1,5 +1,6 @@
 """Declares the variables of a model, and sets up those that a declaration cannot start."""
 
+from pluscalgen.targets.start_values import as_ranges
 from collections.abc import Iterator
 from functools import reduce
 from itertools import groupby
@@ -82,21 +83,11 @@ def set_up(cell: Ref, values: list[Term], printer: Printer) -> list[str]:
         return stores
     if len(values) <= limits.MOST_OPTIONS:
         choice = [f"if {' '.join(f':: {each[:-1]}' for each in stores)} fi;"]
+    elif ranges := as_ranges(values):
+        choice = selection([_any_of(name, each) for each in ranges])
     else:
-        numbers = [constant(each) for each in values]
-        if all(type(each) is int for each in numbers):
-            spans = _spans(sorted({int(each or 0) for each in numbers}))
-            choice = selection([_any_of(name, span) for span in spans])
-        else:
-            choice = selection([[each] for each in stores])
+        choice = selection([[each] for each in stores])
     return [*choice[:-1], f'{choice[-1]} printf("start %d\\n", {name});']
-
-
-def _spans(numbers: list[int]) -> Iterator[range]:
-    """Sorted numbers, as runs of consecutive ones."""
-    for _, group in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        run = [number for _, number in group]
-        yield range(run[0], run[-1] + 1)
 
 
 def _any_of(cell: str, span: range) -> list[str]:

@@ -1,0 +1,138 @@
+"""Verdicts at each limit of the language, and just past the narrow places of the engines."""
+
+from dataclasses import replace
+
+import pytest
+
+from pluscalgen.checking.check import check
+from pluscalgen.checking.options import Options, Question
+from pluscalgen.checking.workshop import Workshop
+from pluscalgen.engines.spin import engine as spin_engine
+from pluscalgen.engines.tlc import jvm
+from pluscalgen.errors import InputError
+from pluscalgen.language.loader import load_text
+from pluscalgen.targets.promela import limits
+from support.comparison import differences
+from support.extremes import ENGINE_LIMITS, LANGUAGE_LIMITS
+from support.generator import sample
+from support.runs import answers, case, fault, program
+
+EXTREMES = LANGUAGE_LIMITS | ENGINE_LIMITS
+QUICK = ("enumerations", "cells", "more than 255 claims", "more than 255 observed cells")
+
+
+def slow_but(quick, names):
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name not in quick)) for name in names]
+
+
+@pytest.mark.parametrize("name", slow_but(QUICK, EXTREMES))
+def test_the_verdicts_are_right(workshop, name):
+    text, size, expected = EXTREMES[name]
+    description = load_text(text(size))
+    expected = {each.name: "holds" for each in description.invariants} | expected
+    result = check(description, Question(tuple(expected), witnesses=False), workshop)
+    assert answers(result) == expected, {each.reason for each in result.properties.values()}
+    assert all(each.trace for each in result.properties.values() if each.status == "violated")
+
+
+@pytest.mark.parametrize("name", slow_but(QUICK, LANGUAGE_LIMITS))
+def test_one_more_is_refused(workshop, name):
+    text, size, _ = LANGUAGE_LIMITS[name]
+    with pytest.raises(InputError, match=r"the limit|the most that the engines can hold"):
+        check(load_text(text(size + 1)), Question(), workshop)
+
+
+def test_many_invariants_hide_no_broken_lock(workshop):
+    found = answers(check(fault("many-invariants"), Question(), workshop))
+    assert {name for name in found if found[name] != "holds"} == {"mutex", "starvation_free"}
+    assert found["mutex"] == found["starvation_free"] == "violated"
+
+
+@pytest.mark.slow
+def test_a_long_atomic_block(workshop):
+    # Unmerged, `deadlock_free` gets a search of its own, which compares every cell.
+    for merge in (True, False):
+        found = answers(check(fault("long-atomic"), Question(), workshop, merge=merge))
+        assert found == dict.fromkeys(("deadlock_free", "assertions", "same"), "holds")
+
+
+@pytest.mark.slow
+def test_a_deep_search(workshop):
+    found = answers(check(fault("deep-search"), Question(("assertions", "small")), workshop))
+    assert found == {"assertions": "holds", "small": "holds"}
+
+
+@pytest.mark.slow
+def test_a_search_too_deep_for_tlc_says_so(monkeypatch):
+    monkeypatch.setattr(jvm, "QUEUED_STATES_PER_MEGABYTE", 1)
+    with Workshop(Options("tlc", "local", memory_limit=1000)) as workshop:
+        verdict = check(fault("deep-search"), Question(("small",)), workshop).properties["small"]
+    assert verdict.status == "unknown"
+    assert "more than 32,767 steps deep" in verdict.reason
+    assert "scratch" not in verdict.reason
+
+
+@pytest.fixture
+def trail_lengths(monkeypatch):
+    lengths, read = [], spin_engine.read_trail
+
+    def noting(text):
+        lengths.append(len((trail := read(text)).steps))
+        return trail
+
+    monkeypatch.setattr(spin_engine, "read_trail", noting)
+    return lengths
+
+
+@pytest.mark.spin
+@pytest.mark.slow
+def test_a_long_trail_is_not_replayed(workshops, trail_lengths):
+    verdict = check(fault("long-trail"), Question(("fine",)), workshops("spin")).properties["fine"]
+    assert (verdict.status, len(verdict.trace.steps)) == ("violated", 9)
+    assert max(trail_lengths) <= 9
+
+
+@pytest.mark.spin
+@pytest.mark.parametrize(
+    "wanted", [("mutex",), ("mutex", "starvation_free", "small"), ("deadlock_free",)]
+)
+def test_any_claim_gets_a_shorter_trail(workshops, trail_lengths, monkeypatch, wanted):
+    monkeypatch.setattr(spin_engine, "LONG_TRAIL", 100)
+    head = "shared: {x: 0, go: false}\ninvariants: {small: x < 300}"
+    counts = "while not go and x < 250: x++\ncs\nawait false"
+    description = program(head, p="go := true; cs", q=counts)
+    result = check(description, Question(wanted, witnesses=False), workshops("spin"))
+    assert answers(result)[wanted[0]] == "violated"
+    assert trail_lengths[0] <= 50
+
+
+@pytest.mark.spin
+def test_the_usual_compiler_takes_over_from_the_quick_one():
+    with Workshop(Options("spin", "local")) as workshop:
+        runner = workshop.runners["spin"]
+        runner.tools = replace(runner.tools, quick_compiler="false")
+        assert answers(check(case("peterson"), Question(("mutex",)), workshop)) == {
+            "mutex": "holds"
+        }
+
+
+@pytest.mark.spin
+def test_a_failure_gives_its_own_cause(workshops, monkeypatch):
+    monkeypatch.setattr(limits, "LONGEST_D_STEP", 10**6)
+    result = check(fault("long-atomic"), Question(("same",)), workshops("spin"))
+    assert "d_step sequence too long" in result.properties["same"].reason
+    assert "scratch" not in result.properties["same"].reason
+
+
+@pytest.mark.spin
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(30))
+def test_the_forms_for_large_models_mean_the_same(workshops, monkeypatch, number):
+    """Random programs are too small to need these, unless the limits shrink."""
+    for name, value in (("MOST_D_STEPS", 0), ("LONGEST_MERGE", 2), ("MOST_OPTIONS", 2)):
+        monkeypatch.setattr(limits, name, value)
+    for name in ("MOST_SAFETY_CLAIMS", "MOST_PRINTF_VALUES", "LONGEST_CHAIN"):
+        monkeypatch.setattr(limits, name, 1)
+    (text,) = sample(7000 + number, 1, max_states=400)
+    found, _ = differences(text, workshops("spin"), merge=number % 3 > 0)
+    assert found == [], text
