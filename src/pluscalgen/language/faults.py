@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.errors import InputError, Problem
 from pluscalgen.language import limits
 from pluscalgen.language.tree import Position
@@ -51,6 +52,7 @@ class Faults:
     @contextmanager
     def caught(self) -> Iterator[None]:
         """Records a fault of the block, and goes on after it."""
+        checkpoint()
         try:
             yield
         except AlreadyReported:

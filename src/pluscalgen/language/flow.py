@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import static, tree
-from pluscalgen.language.walk import statements_in
+from pluscalgen.language.walk import is_ncs, statements_in
 
 
 @dataclass(eq=False)
@@ -61,23 +62,32 @@ class Flow:
             if each in self.nodes and self.nodes[each].kind == "step"
         ]
         """In the order of the text."""
+        self.order = {node: place for place, node in enumerate((*self.steps, self.end))}
+        self.sections = {
+            "cs": frozenset(node for node in self.steps if node.inside_cs),
+            "ncs": frozenset(node for node in self.steps if is_ncs(node.statement)),
+        }
+        self._settled: dict[tuple[int | None, Location], tuple[Location, bool]] = {}
 
     def settle(self, process: tree.Process, start: Location) -> tuple[Location, bool]:
         """The next step (or the end) from `start` on, and whether a doorway ends on the way."""
         here = Location(start.node, start.counters[: len(start.node.loops)])
-        ends_doorway = here.node.ends_doorway
-        seen = set()
-        while here.node.kind not in ("step", "end"):
-            if here in seen:
+        path: dict[Location, None] = {}
+        while here.node.kind not in ("step", "end") and (process.index, here) not in self._settled:
+            if here in path:
                 assert here.node.statement is not None
                 raise EmptyCycleError(here.node.statement)
-            seen.add(here)
+            path[here] = None
             here = self.advance(process, here)
-            ends_doorway |= here.node.ends_doorway
-        return here, ends_doorway
+        end, ends_doorway = self._settled.get((process.index, here), (here, here.node.ends_doorway))
+        for each in reversed(path):
+            ends_doorway |= each.node.ends_doorway
+            self._settled[process.index, each] = (end, ends_doorway)
+        return end, ends_doorway
 
     def advance(self, process: tree.Process, here: Location) -> Location:
         """Crosses one node that is no step."""
+        checkpoint()
         node, counters = here
         if node.kind == "pass":
             return Location(node.exits[0], counters[: len(node.exits[0].loops)])
@@ -98,7 +108,9 @@ class Flow:
                 for outer in contexts
                 for value in self._values(process, loop, node.loops, outer)
             ]
-        return (Location(node, counters) for counters in contexts)
+        for counters in contexts:
+            checkpoint()
+            yield Location(node, counters)
 
     def labelled(self, process: tree.Process, label: str) -> frozenset[Location]:
         """The locations at which `process@label` is true."""
@@ -126,6 +138,7 @@ class Flow:
     def _statement(
         self, statement: tree.Statement, after: Node, loop_exit: Node, around: Node
     ) -> Node:
+        checkpoint()
         node = Node("step", statement, around.loops, around.inside_cs)
         self.nodes[statement] = node
         match statement:
@@ -162,15 +175,16 @@ class Flow:
             node.ends_doorway = True
         if markers:
             return
+        seen: set[Node] = set()
         for statement, node in self.nodes.items():
             node.ends_doorway |= _may_wait(statement)
             if isinstance(statement, tree.Goto):
                 # A label names the next step, however that step is reached.
-                target, seen = node.exits[0], set()
+                target = node.exits[0]
                 while target.kind == "pass" and target not in seen:
                     seen.add(target)
                     target = target.exits[0]
-                target.ends_doorway = True
+                target.ends_doorway |= target.kind != "pass"
 
 
 def _may_wait(statement: tree.Statement) -> bool:

@@ -13,11 +13,11 @@ _ON_REQUEST = ("livelock_free", "progress", "overtaking", "fifo")
 
 
 def why_inapplicable(description: Description, name: str) -> str | None:
-    contenders = [family for family in description.families if has_cs(family)]
     if name == "outcomes":
         return None if description.observe else "the file has no `observe`"
     if name not in BUILT_IN or name in ("deadlock_free", "assertions"):
         return None
+    contenders = [family for family in description.families if has_cs(family)]
     if not contenders:
         return "no process has a `cs`"
     if name in ("overtaking", "fifo") and not all(map(has_ncs, contenders)):
@@ -42,7 +42,7 @@ def select(description: Description, names: Iterable[str] | None) -> list[str]:
     """The properties called `names` in report order, or the default ones for None."""
     if names is None:
         return default(description)
-    wanted, known = list(names), _known(description)
+    wanted, known = dict.fromkeys(names), dict.fromkeys(_known(description))
     for name in wanted:
         if name not in known:
             close = get_close_matches(name, known, n=1)

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
 
 Bindings: TypeAlias = Mapping[tree.Binder, int]
@@ -35,6 +36,7 @@ class StaticError(Exception):
 
 
 def evaluate(expression: tree.Expression, bindings: Bindings) -> tree.Value:
+    checkpoint()
     match expression:
         case tree.Fixed(value):
             return value

@@ -1,16 +1,19 @@
 """Visits the parts of the checked tree."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
 
+_COMPOUND = (tree.Expression, tree.Statement, tree.Range, tree.ProcessName)
 
-def _parts(node: object) -> Iterator[object]:
-    if isinstance(node, tuple):
-        yield from node
-    elif isinstance(node, tree.Expression | tree.Statement | tree.Range | tree.ProcessName):
-        yield from (getattr(node, field.name) for field in fields(node))
+
+def _parts(node: object) -> Iterable[object]:
+    """Last first, for a stack."""
+    if isinstance(node, _COMPOUND):
+        checkpoint()
+        return reversed(vars(node).values())
+    return reversed(node) if isinstance(node, tuple) else ()
 
 
 def statements_in(block: Iterable[tree.Statement]) -> Iterator[tree.Statement]:
@@ -21,7 +24,7 @@ def statements_in(block: Iterable[tree.Statement]) -> Iterator[tree.Statement]:
         if isinstance(node, tree.Statement):
             yield node
         if isinstance(node, tree.Statement | tuple):
-            pending.extend(list(_parts(node))[::-1])
+            pending.extend(_parts(node))
 
 
 def expressions_in(root: tree.Expression | tree.Statement) -> Iterator[tree.Expression]:
@@ -32,7 +35,7 @@ def expressions_in(root: tree.Expression | tree.Statement) -> Iterator[tree.Expr
         if isinstance(node, tree.Expression):
             yield node
         if node is root or not isinstance(node, tree.Statement):
-            pending.extend(list(_parts(node))[::-1])
+            pending.extend(_parts(node))
 
 
 def has_cs(family: tree.Family) -> bool:

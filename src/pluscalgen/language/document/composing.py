@@ -5,6 +5,7 @@ from typing import Any
 
 import yaml
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits
 from pluscalgen.language.document import advice
 from pluscalgen.language.document.nodes import Entry, Mapping, Node, Scalar, Sequence, is_empty
@@ -49,6 +50,7 @@ class _Composer:
                 yield node
 
     def _node(self, event: Any, depth: int) -> Node:
+        checkpoint()
         start = self._page.offset(event.start_mark.line, event.start_mark.column)
         end = self._page.offset(event.end_mark.line, event.end_mark.column)
         position = self._page.position(start, end)

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language.document.page import Page
 from pluscalgen.language.faults import Fault, Faults, closest, one_of, quoted
 from pluscalgen.language.tree import Position
@@ -53,6 +54,7 @@ class Scalar:
         written = (each.span() for each in found if not each.lastindex)
         offsets, after = [], self._body
         for character in self.text + " ":
+            checkpoint()
             start, after = (after, after) if character.isspace() else next(written, (after, after))
             offsets.append(start)
         return offsets

@@ -3,8 +3,11 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from functools import partial
 from itertools import accumulate
+from typing import Literal
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language.faults import FatalFault
 from pluscalgen.language.tree import Position
 
@@ -25,11 +28,14 @@ def cleaned(text: str) -> str:
     """Undoes what pasting does to text and the eye cannot see."""
     text = _LINE_BREAKS.sub("\n", text)
     text = _INVISIBLE.sub("", _SPACES.sub(" ", text))
-    text = _STYLED_LETTERS.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    text = _STYLED_LETTERS.sub(partial(_normalised, "NFKC"), text)
     # In pieces, as normalising a long run of accents takes quadratic time.
-    return re.sub(
-        r".?[^\0-\x7f]{1,200}", lambda found: unicodedata.normalize("NFC", found[0]), text
-    )
+    return re.sub(r".?[^\0-\x7f]{1,200}", partial(_normalised, "NFC"), text)
+
+
+def _normalised(form: Literal["NFC", "NFKC"], found: re.Match[str]) -> str:
+    checkpoint()
+    return unicodedata.normalize(form, found[0])
 
 
 class Page:
@@ -66,6 +72,7 @@ class Page:
         outline = []
         levels = [-1]
         for line in self.lines:
+            checkpoint()
             if line.strip() and not line.lstrip().startswith(("#", "//")):
                 deeper, width = indent(line) > levels[-1], indent(line)
                 while levels[-1] > width:
@@ -99,6 +106,7 @@ def indent(line: str) -> int:
 
 
 def _without_tabs(line: str, width: int) -> str:
+    checkpoint()
     if "\t" not in line:
         return line
     split = indent(line)

@@ -1,7 +1,7 @@
 """Checks `expect`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from pluscalgen.language import limits, properties, tree
 from pluscalgen.language.document import nodes
@@ -18,10 +18,12 @@ def check_expectations(
 ) -> dict[str, tree.Expected]:
     """With no description, any name may be that of an invariant."""
     expected: dict[str, tree.Expected] = {}
+    invariants = description.invariants if description else ()
+    known = dict.fromkeys([*properties.BUILT_IN, *(each.name for each in invariants)])
     for key, value in nodes.entries(node, "expectations such as `mutex: holds`"):
         with faults.caught():
             if description:
-                _require_property(key, description)
+                _require_property(key, known, description)
             if key.text == "outcomes":
                 columns = description.observe if description else ()
                 expected[key.text] = _outcomes(value, [each.expression.type for each in columns])
@@ -32,8 +34,7 @@ def check_expectations(
     return expected
 
 
-def _require_property(key: Scalar, description: tree.Description) -> None:
-    known = [*properties.BUILT_IN, *(each.name for each in description.invariants)]
+def _require_property(key: Scalar, known: Collection[str], description: tree.Description) -> None:
     if key.text not in known:
         advice = "did you mean 'mutex'?" if "mutual" in key.text else one_of(key.text, known)
         raise Fault(key.position, f"unknown property {quoted(key.text)}", advice)

@@ -2,6 +2,7 @@
 
 from typing import Literal, cast
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits, tree
 from pluscalgen.language.faults import AlreadyReported, Fault, one_of, past_limit, quoted, shortened
 from pluscalgen.language.resolving import names, types
@@ -13,6 +14,7 @@ _LOGICAL = ("<->", "->", "or", "and")
 
 
 def expression(term: Term, scope: Scope) -> tree.Expression:
+    checkpoint()
     position = term.position
     match term.kind:
         case "NUMBER":

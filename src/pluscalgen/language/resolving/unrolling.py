@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits, static, tree
 from pluscalgen.language.faults import Fault, past_limit
-from pluscalgen.language.flow import Flow, Location
+from pluscalgen.language.flow import EmptyCycleError, Flow
 from pluscalgen.language.resolving import values
 
 _Part = tree.Statement | tree.Expression
@@ -63,6 +64,7 @@ def _shape(parts: Iterable[_Part | None]) -> _Shape:
     size, loops = 0, []
     pending: list[object] = list(parts)
     while pending:
+        checkpoint()
         node = pending.pop()
         size += isinstance(node, _Part)
         if isinstance(node, tree.For | tree.Aggregate):
@@ -82,18 +84,13 @@ def refuse_empty_cycles(processes: list[tree.Process]) -> None:
     # A `for` alone cannot go round for ever, so every such cycle has a node that only passes on.
     passes = [node for node in flow.nodes.values() if node.kind == "pass"]
     for process in processes:
-        # `Flow.settle` from each location would take quadratic time: this crosses each one once.
-        settled: set[Location] = set()
-        for here in (each for node in passes for each in flow.locations(process, node)):
-            path: dict[Location, None] = {}
-            while here.node.kind not in ("step", "end") and here not in settled:
-                if here in path:
-                    assert here.node.statement is not None
-                    raise Fault(
-                        here.node.statement.position,
-                        f"{process.name} can go round here for ever without taking a step",
-                        "put a step such as `skip` in the cycle",
-                    )
-                path[here] = None
-                here = flow.advance(process, here)
-            settled.update(path)
+        try:
+            for node in passes:
+                for location in flow.locations(process, node):
+                    flow.settle(process, location)
+        except EmptyCycleError as error:
+            raise Fault(
+                error.statement.position,
+                f"{process.name} can go round here for ever without taking a step",
+                "put a step such as `skip` in the cycle",
+            ) from None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits, static, tree
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Node, Scalar
@@ -127,7 +128,11 @@ def _spelt_out(node: Scalar, scope: Scope) -> tuple[tree.Expression, ...]:
     choices = static.span(values.known_range(node, "`one_of`", scope._replace(uniform=True)))
     if len(choices) > limits.START_STATES:
         raise past_limit(node.position, "too many start states", limits.START_STATES)
-    return tuple(tree.Fixed(each, type="integer", position=node.position) for each in choices)
+    listed = []
+    for each in choices:
+        checkpoint()
+        listed.append(tree.Fixed(each, type="integer", position=node.position))
+    return tuple(listed)
 
 
 def _inferred_type(initial: tuple[tree.Expression, ...], scope: Scope) -> tree.Type:

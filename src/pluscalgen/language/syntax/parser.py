@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits
 from pluscalgen.language.document.nodes import Node, Scalar, scalar
 from pluscalgen.language.faults import past_limit
@@ -30,6 +31,7 @@ class Parser:
         for line in source.text.split("\n"):
             tokens = []
             for token in scan(line, offset) if line else ():
+                checkpoint()
                 self._tokens += 1
                 if self._tokens > limits.TOKENS:
                     position = source.locate(token.start, token.end)
@@ -62,6 +64,7 @@ def parse(source: Scalar, tokens: list[Token], rule: str, wanted: str) -> Term:
     first, last = starts[rule]
     states, stack, place = [first], list[_Pieces](), 0
     while place < len(tokens) or states[-1] != last:
+        checkpoint()
         action = actions[states[-1]].get(tokens[place].kind if place < len(tokens) else "$END")
         if action is None:
             raise advice.explain(source, tokens, place, rule, wanted)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pluscalgen.cancellation import checkpoint
+
 _SPELLINGS = {
     ":=": "← ⟵ ⇐ ≔ 🡨 🡐",
     "=": "==",
@@ -58,6 +60,7 @@ class _Plain(dict[int, str]):
     """For `str.translate`: the ASCII character that plays the same part as another."""
 
     def __missing__(self, code: int) -> str:
+        checkpoint()
         character = chr(code)
         if character in _FIRST_SPELLING:
             return character
