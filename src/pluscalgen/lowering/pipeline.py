@@ -1,8 +1,12 @@
 """Lowers a description to the core program that checks a request."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
+from pluscalgen.cancellation import POLL_SECONDS, checkpoint
 from pluscalgen.language.tree import Description
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.core import actions
@@ -24,13 +28,12 @@ from pluscalgen.lowering.steps.declarations import declare
 from pluscalgen.lowering.steps.families import FamilyBuilder
 from pluscalgen.lowering.steps.scope import Scope, Symbols
 
-_building = threading.Lock()
-"""The second engine waits for the first one's work, rather than repeat it."""
+_locks: WeakKeyDictionary[Description, threading.Lock] = WeakKeyDictionary()
 
 
 def lower(description: Description, request: Request) -> Program:
     """The caller may change the program."""
-    with _building:
+    with _building(description):
         algorithm, symbols = _algorithm(description, request.ignore_bounds)
     program = algorithm.copy()
     add_scheduler(program)
@@ -42,7 +45,20 @@ def lower(description: Description, request: Request) -> Program:
         confine_victims(program, symbols)
     _drop_unused_variables(program)
     reset_dead_locals(program, users_too=request.merge)
+    program.halts = _halts(program)
     return program
+
+
+@contextmanager
+def _building(description: Description) -> Iterator[None]:
+    """The second engine waits for the first one's work, rather than repeat it."""
+    lock = _locks.setdefault(description, threading.Lock())
+    while not lock.acquire(timeout=POLL_SECONDS):
+        checkpoint()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @lru_cache(maxsize=32)
@@ -75,6 +91,11 @@ def _assemble(symbols: Symbols) -> Program:
             for id_ in each.ids.values
         ],
     )
+
+
+def _halts(program: Program) -> list[actions.Halt]:
+    found = (each for step in program.steps for each in actions.actions_in(step.body))
+    return list(dict.fromkeys(each.halt for each in found if isinstance(each, actions.Check)))
 
 
 def _drop_unused_variables(program: Program) -> None:

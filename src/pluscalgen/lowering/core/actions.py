@@ -9,8 +9,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 from typing import Literal, TypeAlias, TypeVar
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core.algebra import cell, literal, parts, variables_in
 from pluscalgen.lowering.core.terms import Label, Ref, Term, Variable
 
@@ -132,27 +135,37 @@ def map_blocks(action: Action, change: Callable[[Body], Body]) -> Body:
 
 
 def actions_in(body: Body) -> Iterator[Action]:
-    for action in body:
-        yield action
-        for block in blocks(action):
-            yield from actions_in(block)
+    pending: list[Iterator[Action]] = [iter(body)]
+    while pending:
+        for action in pending[-1]:
+            checkpoint()
+            yield action
+            if inner := blocks(action):
+                pending.append(chain.from_iterable(inner))
+                break
+        else:
+            pending.pop()
 
 
 def gotos(body: Body) -> list[Goto]:
     return [each for each in actions_in(body) if isinstance(each, Goto)]
 
 
+def ends_step(action: Action) -> bool:
+    """Whether it holds a Goto. If one path through it does, all do."""
+    while (inner := blocks(action)) and inner[0]:
+        action = inner[0][-1]
+    return isinstance(action, Goto)
+
+
 def map_actions(body: Body, change: Callable[[Action], Body]) -> Body:
     """Replaces each action that has no block."""
-    return tuple(
-        new
-        for action in body
-        for new in (
-            map_blocks(action, lambda block: map_actions(block, change))
-            if blocks(action)
-            else change(action)
-        )
-    )
+    inside = partial(map_actions, change=change)
+    changed: list[Action] = []
+    for action in body:
+        checkpoint()
+        changed += map_blocks(action, inside) if blocks(action) else change(action)
+    return tuple(changed)
 
 
 def map_gotos(body: Body, change: Callable[[Goto], Body]) -> Body:
@@ -176,10 +189,11 @@ def operands(action: Action) -> tuple[Term, ...]:
 
 
 def map_operands(action: Action, change: Callable[[Term], Term]) -> Action:
+    checkpoint()
     match action:
-        case Assign(Ref(variable, index), value) | Enqueue(_, Ref(variable, index), value):
-            target = cell(variable, index and change(index))
-            return replace(action, target=target, value=change(value))
+        case Assign() | Enqueue():
+            target = cell(action.target.variable, (index := action.target.index) and change(index))
+            return replace(action, target=target, value=change(action.value))
         case Choose(target, low, high):
             return Choose(target, change(low), change(high))
         case Check() | Await() | If():
@@ -190,11 +204,11 @@ def map_operands(action: Action, change: Callable[[Term], Term]) -> Action:
 
 
 def map_terms(body: Body, change: Callable[[Term], Term]) -> Body:
-    return tuple(
-        new
-        for action in body
-        for new in map_blocks(map_operands(action, change), lambda b: map_terms(b, change))
-    )
+    inside = partial(map_terms, change=change)
+    changed: list[Action] = []
+    for action in body:
+        changed += map_blocks(map_operands(action, change), inside)
+    return tuple(changed)
 
 
 def terms_in(body: Body) -> list[Term]:
@@ -213,11 +227,15 @@ def most_stores(body: Body, kind_of: Callable[[Variable], Kind]) -> Counter[Kind
     """For each kind of variable, the most stores to it on one path."""
     total: Counter[Kind] = Counter()
     for action in body:
-        is_store = isinstance(action, Assign | Choose)
-        most = Counter(map(kind_of, written_by((action,)) if is_store else ()))
-        for block in blocks(action):
-            most |= most_stores(block, kind_of)
-        total += most
+        checkpoint()
+        if isinstance(action, Assign | Choose):
+            total[kind_of(action.target.variable)] += 1
+        elif inner := blocks(action):
+            most: dict[Kind, int] = {}
+            for block in inner:
+                for kind, count in most_stores(block, kind_of).items():
+                    most[kind] = max(most.get(kind, 0), count)
+            total.update(most)
     return total
 
 

@@ -1,7 +1,9 @@
 """Builds and rewrites core expressions. Literals are folded; named constants keep their names."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import islice
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
 from pluscalgen.language.static import STRICT_OPERATORS
 from pluscalgen.lowering.core.terms import (
@@ -14,6 +16,7 @@ from pluscalgen.lowering.core.terms import (
     Call,
     Conditional,
     Const,
+    Definition,
     Oldest,
     Parameter,
     Quantified,
@@ -33,9 +36,12 @@ def literal(term: Term) -> tree.Value | None:
 
 def constant(term: Term) -> tree.Value | None:
     """The value of a term that is made of constants, named ones too."""
-    return literal(
-        rewrite(term, lambda each: Const(each.value) if isinstance(each, Const) else each)
-    )
+
+    def unnamed(each: Term) -> Term:
+        return Const(each.value) if isinstance(each, Const) else each
+
+    # `cell` calls this, so going into cells would double the work at each level of `a[a[...]]`.
+    return literal(rewrite(term, unnamed, into_cells=False))
 
 
 def negate(term: Term) -> Term:
@@ -63,6 +69,7 @@ def minus(term: Term) -> Term:
 
 
 def binary(operator: str, left: Term, right: Term) -> Term:
+    checkpoint()
     first, second = literal(left), literal(right)
     if operator in ("and", "or"):
         decisive = operator == "or"
@@ -151,22 +158,26 @@ def quantified(term: Quantified) -> Term:
     return neutral if empty or term.body == neutral else term
 
 
-def rewrite(term: Term, change: Callable[[Term], Term]) -> Term:
+def rewrite(term: Term, change: Callable[[Term], Term], *, into_cells: bool = True) -> Term:
     """Applies `change` to every subterm, innermost first."""
+    checkpoint()
+    kind = type(term)
+    if kind is Const or (kind in (Ref, Buffered) and not into_cells):
+        return change(term)
 
     def inner(each: Term) -> Term:
-        return rewrite(each, change)
+        return rewrite(each, change, into_cells=into_cells)
 
-    kind = type(term)
     match term:
-        case Ref(variable, index, owner) if index or owner:
-            term = cell(variable, index and inner(index), owner and inner(owner))
+        case Binary():
+            term = binary(term.operator, inner(term.left), inner(term.right))
+        case Ref(variable, index, owner):
+            if index or owner:
+                term = cell(variable, index and inner(index), owner and inner(owner))
         case At(process, places):
             term = At(inner(process), places)
         case Unary(operator, operand):
             term = (negate if operator == "not" else minus)(inner(operand))
-        case Binary(symbol, left, right):
-            term = binary(symbol, inner(left), inner(right))
         case Conditional(condition, then, otherwise):
             term = conditional(inner(condition), inner(then), inner(otherwise))
         case Quantified(function, parameter, low, high, body):
@@ -205,30 +216,47 @@ def unroll_all(term: Term) -> Term:
 
 
 def parts(term: Term) -> tuple[Term, ...]:
+    # The usual kinds come first, and without subpatterns, which are slow.
     match term:
-        case Ref(_, index, owner):
-            return tuple(each for each in (owner, index) if each)
+        case Const():
+            return ()
+        case Binary():
+            return (term.left, term.right)
+        case Ref():
+            return tuple(filter(None, (term.owner, term.index)))
         case At(only) | Unary(_, only) | BufferLength(only) | Oldest(only):
             return (only,)
-        case Binary(_, left, right) | Buffered(left, right):
+        case Buffered(left, right):
             return (left, right)
         case Conditional(a, b, c) | Quantified(_, _, a, b, c):
             return (a, b, c)
-        case Call(definition, argument):
-            return (argument, definition.body)
+        case Call(_, argument):
+            return (argument,)
     return ()
 
 
-def subterms(*terms: Term) -> Iterator[Term]:
+def subterms(*terms: Term, into_definitions: bool = True) -> Iterator[Term]:
+    """The body of a definition comes once, however often it is called."""
     pending = list(reversed(terms))
+    entered: set[Definition] = set()
     while pending:
+        checkpoint()
         term = pending.pop()
         yield term
-        pending.extend(reversed(parts(term)))
+        if type(term) is Call and into_definitions and term.definition not in entered:
+            entered.add(term.definition)
+            pending.append(term.definition.body)
+        pending += parts(term)[::-1]
 
 
-def variables_in(*terms: Term) -> set[Variable]:
-    return {each.variable for each in subterms(*terms) if isinstance(each, Ref)}
+def variables_in(*terms: Term, into_definitions: bool = True) -> set[Variable]:
+    found = subterms(*terms, into_definitions=into_definitions)
+    return {each.variable for each in found if type(each) is Ref}
+
+
+def is_larger(term: Term, size: int) -> bool:
+    """In subterms. It counts no further than it must."""
+    return any(islice(subterms(term), size, None))
 
 
 def can_fail(term: Term) -> bool:

@@ -1,8 +1,9 @@
 """Bounds the values of core expressions. A truth value counts as 0 or 1."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.algebra import OPPOSITE, both, either, implies, quantified, subterms
 from pluscalgen.lowering.core.terms import Binary, Const, Interval, Ref, Term, Unary, Variable
@@ -14,6 +15,8 @@ LARGEST_INTEGER = 2**31 - 1
 
 Facts = Mapping[Term, Interval]
 """What the tests on the way here have shown."""
+MOST_FACTS = 100
+"""Beyond these the older half is forgotten, since each test copies them all."""
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 
@@ -21,40 +24,36 @@ _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 @dataclass
 class Estimator:
     ranges: Mapping[Variable, Interval]
+    lasting: Container[Term] = ()
+    """Facts about these are never forgotten."""
     overflowed: bool = False
     """Some term so far may not fit the engines' 32-bit integers."""
+    _failing: dict[terms.Definition, bool] = field(default_factory=dict)
 
     def interval(self, term: Term, facts: Facts) -> Interval:
+        checkpoint()
         result = (facts and facts.get(term)) or self._compute(term, facts)
         self.overflowed |= max(-result.low, result.high) > LARGEST_INTEGER
         return result
 
     def assume(self, condition: Term, truth: bool, facts: Facts) -> Facts | None:
         """The facts once `condition` has that truth, or None if it cannot."""
-        if self.interval(condition, facts) == (NO if truth else YES):
-            return None
-        return self._narrow(condition, truth, facts)
+        value, after = self._test(condition, truth, facts)
+        return None if value == (NO if truth else YES) else after
 
     def prune(self, condition: Term, facts: Facts) -> Term:
         """The condition without the parts that are sure to be true."""
-        if self.interval(condition, facts) == YES:
-            return terms.TRUE
-        match condition:
-            case Binary("and", left, right):
-                rest = self.prune(right, self._narrow(left, True, facts))
-                return both(self.prune(left, facts), rest)
-            case Binary("->", left, right):
-                return implies(left, self.prune(right, self._narrow(left, True, facts)))
-            case Binary("or", left, right):
-                return either(left, self.prune(right, self._narrow(left, False, facts)))
-            case terms.Quantified("all", each, low, high, body):
-                return quantified(terms.Quantified("all", each, low, high, self.prune(body, facts)))
-        return condition
+        return self._prune(condition, facts)[0]
 
     def may_fail(self, term: Term) -> bool:
         """Whether some part is safe only thanks to a test before it."""
-        for each in subterms(term):
-            if isinstance(each, Binary) and each.operator in ("/", "%"):
+        for each in subterms(term, into_definitions=False):
+            if isinstance(each, terms.Call):
+                if each.definition not in self._failing:
+                    self._failing[each.definition] = self.may_fail(each.definition.body)
+                if self._failing[each.definition]:
+                    return True
+            elif isinstance(each, Binary) and each.operator in ("/", "%"):
                 if self.interval(each.right, {}).low < 1:
                     return True
             elif isinstance(each, Ref) and each.index and each.variable.index:
@@ -63,27 +62,64 @@ class Estimator:
                     return True
         return False
 
-    def _narrow(self, condition: Term, truth: bool, facts: Facts) -> Facts:
+    def _prune(self, condition: Term, facts: Facts) -> tuple[Term, Facts]:
+        """Also gives the facts once the condition is true."""
+        if isinstance(condition, Binary) and condition.operator == "and":
+            left, facts = self._prune(condition.left, facts)
+            right, facts = self._prune(condition.right, facts)
+            return both(left, right), facts
+        value, after = self._test(condition, True, facts)
+        if value == YES:
+            return terms.TRUE, after
         match condition:
-            case Unary("not", operand):
-                return self._narrow(operand, not truth, facts)
-            case Binary("and" | "or" as operator, left, right) if truth == (operator == "and"):
-                return self._narrow(right, truth, self._narrow(left, truth, facts))
+            case Binary("->" | "or" as operator, left, right):
+                rest, _ = self._prune(right, self._test(left, operator == "->", facts)[1])
+                condition = implies(left, rest) if operator == "->" else either(left, rest)
+            case terms.Quantified("all", each, low, high, body):
+                rest, _ = self._prune(body, facts)
+                condition = quantified(terms.Quantified("all", each, low, high, rest))
+        return condition, after
+
+    def _test(self, condition: Term, truth: bool, facts: Facts) -> tuple[Interval, Facts]:
+        """The interval of a condition, and the facts once it has that truth."""
+        match condition:
             case Binary(operator, left, right) if operator in OPPOSITE:
-                symbol = operator if truth else OPPOSITE[operator]
                 first, second = self.interval(left, facts), self.interval(right, facts)
                 if _is_integer(left) and _is_integer(right):
-                    return {
-                        **facts,
-                        left: _narrowed(first, symbol, second),
-                        right: _narrowed(second, _MIRRORED[symbol], first),
-                    }
-        return facts
+                    symbol = operator if truth else OPPOSITE[operator]
+                    facts = self._learn(left, _narrowed(first, symbol, second), facts)
+                    facts = self._learn(right, _narrowed(second, _MIRRORED[symbol], first), facts)
+                return _combine(operator, first, second), facts
+            case Binary("and" | "or" | "->" as operator, left, right):
+                first, after = self._test(left, operator != "or", facts)
+                second, after = self._test(right, truth, after)
+                first = _negated(first) if operator == "->" else first
+                value = _combine("min" if operator == "and" else "max", first, second)
+                return value, after if operator == ("and" if truth else "or") else facts
+            case Unary("not", operand):
+                value, after = self._test(operand, not truth, facts)
+                return _negated(value), after
+        return self.interval(condition, facts), facts
+
+    def _learn(self, term: Term, value: Interval, facts: Facts) -> Facts:
+        if isinstance(term, Const):
+            return facts
+        if len(facts) > MOST_FACTS:
+            facts = {
+                each: known
+                for place, (each, known) in enumerate(facts.items())
+                if place > MOST_FACTS // 2 or each in self.lasting
+            }
+        return {**facts, term: value}
 
     def _compute(self, term: Term, facts: Facts) -> Interval:
         match term:
             case Const(value):
                 return EITHER_WAY if isinstance(value, str) else Interval(int(value), int(value))
+            case Binary(operator, left, right):
+                if operator in ("and", "or", "->"):
+                    return self._test(term, True, facts)[0]
+                return _combine(operator, self.interval(left, facts), self.interval(right, facts))
             case terms.Parameter(limits=limits) | terms.Self(limits):
                 return limits
             case Ref(variable, index, owner) | terms.Buffered(owner, Ref(variable, index)):
@@ -98,21 +134,20 @@ class Estimator:
                 return variable.index.interval
             case Unary(operator, operand):
                 low, high = self.interval(operand, facts)
-                return Interval(-high, -low) if operator == "-" else Interval(1 - high, 1 - low)
-            case Binary("and" | "or" | "->" as operator, left, right):
-                a = self.interval(left, facts)
-                b = self.interval(right, self._narrow(left, operator != "or", facts))
-                a = Interval(1 - a.high, 1 - a.low) if operator == "->" else a
-                return _combine("min" if operator == "and" else "max", a, b)
-            case Binary(operator, left, right):
-                return _combine(operator, self.interval(left, facts), self.interval(right, facts))
+                return Interval(-high, -low) if operator == "-" else _negated(Interval(low, high))
             case terms.Conditional(test, then, otherwise):
-                self.interval(test, facts)
-                first = self.interval(then, self._narrow(test, True, facts))
-                return first.hull(self.interval(otherwise, self._narrow(test, False, facts)))
+                first = self.interval(then, self._test(test, True, facts)[1])
+                # Or the work would double with each `count` inside a `count`.
+                if not isinstance(otherwise, Const):
+                    _, facts = self._test(test, False, facts)
+                return first.hull(self.interval(otherwise, facts))
             case terms.Quantified(body=part) | terms.At(part):
                 self.interval(part, facts)
         return EITHER_WAY
+
+
+def _negated(truth: Interval) -> Interval:
+    return Interval(1 - truth.high, 1 - truth.low)
 
 
 def _is_integer(term: Term) -> bool:
@@ -165,4 +200,4 @@ def _combine(operator: str, a: Interval, b: Interval) -> Interval:
         case "<=":
             return Interval(int(a.high <= b.low), int(a.low <= b.high))
     same = Interval(int(a == b and a.low == a.high), int(a.low <= b.high and b.low <= a.high))
-    return Interval(1 - same.high, 1 - same.low) if operator == "!=" else same
+    return _negated(same) if operator == "!=" else same

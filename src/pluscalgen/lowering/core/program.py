@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
-from pluscalgen.language import tree
+from pluscalgen.language import flow, tree
 from pluscalgen.lowering.core import actions, algebra
 from pluscalgen.lowering.core.terms import (
     FALSE,
@@ -122,6 +124,12 @@ class Program:
     """Variables whose values never outlive a step."""
     silent: frozenset[tree.Statement] = frozenset()
     """Statements that were merged into the steps before them."""
+    halts: list[actions.Halt] = field(default_factory=list)
+    """Of all checks in the finished program."""
+
+    @cached_property
+    def invariants(self) -> dict[str, tree.Formula]:
+        return {each.name: each for each in self.description.invariants}
 
     @property
     def user_families(self) -> list[Family]:
@@ -130,11 +138,6 @@ class Program:
     @property
     def steps(self) -> Iterator[Step]:
         return (step for family in self.families for step in family.steps.values())
-
-    @property
-    def halts(self) -> list[actions.Halt]:
-        found = (each for step in self.steps for each in actions.actions_in(step.body))
-        return list(dict.fromkeys(each.halt for each in found if isinstance(each, actions.Check)))
 
     def copy(self) -> Program:
         """Of a program that has no claims yet."""
@@ -186,6 +189,19 @@ class Program:
         if self.outcome:
             columns = tuple(map(whole, self.outcome.columns))
             self.outcome = Outcome(whole(self.outcome.final), columns)
+
+
+def memberships(
+    place_sets: Iterable[frozenset[flow.Node | Label]],
+) -> dict[flow.Node | Label, int]:
+    """Gives places the same number if they are in the same sets, and 0 if they are in none."""
+    inside: dict[flow.Node | Label, list[int]] = defaultdict(list)
+    for number, places in enumerate(dict.fromkeys(place_sets)):
+        for place in places:
+            inside[place].append(number)
+    numbers: dict[tuple[int, ...], int] = {}
+    kinds = {p: numbers.setdefault(tuple(sets), len(numbers) + 1) for p, sets in inside.items()}
+    return defaultdict(int, kinds)
 
 
 def read_from_outside(terms: list[Term]) -> set[Variable]:

@@ -3,9 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 from pluscalgen.language import flow, tree
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def _hashed_once(kind: _Class) -> _Class:
+    """Or looking up each subterm of a term would go through its parts again and again."""
+    compute: Any = kind.__hash__
+
+    def remembered(term: Any) -> Any:
+        if term._hash is None:
+            object.__setattr__(term, "_hash", compute(term))
+        return term._hash
+
+    for name, value in (("_hash", None), ("__hash__", remembered)):
+        setattr(kind, name, value)
+    return kind
 
 
 class Interval(NamedTuple):
@@ -87,6 +103,7 @@ class Self:
     limits: Interval
 
 
+@_hashed_once
 @dataclass(frozen=True)
 class Ref:
     """A cell. `owner` is a process id, given only for a local that is read from outside."""
@@ -104,12 +121,14 @@ class At:
     places: frozenset[flow.Node | Label]
 
 
+@_hashed_once
 @dataclass(frozen=True)
 class Unary:
     operator: Literal["not", "-"]
     operand: Term
 
 
+@_hashed_once
 @dataclass(frozen=True)
 class Binary:
     """An operator of the language, or `skipping`: the first number from `left` on but `right`."""
@@ -119,6 +138,7 @@ class Binary:
     right: Term
 
 
+@_hashed_once
 @dataclass(frozen=True)
 class Conditional:
     condition: Term

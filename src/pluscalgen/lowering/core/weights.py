@@ -1,30 +1,46 @@
 """Refuses expressions that would grow out of hand in a spec, where some operands are repeated."""
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.errors import InputError
 from pluscalgen.language import tree
 from pluscalgen.lowering.core.algebra import parts
 from pluscalgen.lowering.core.terms import Binary, Buffered, Quantified, Term
 
 HEAVIEST = 1_000_000
+DEEPEST = 210
+"""Later passes recurse. The checks of an expression take two levels for each of its own."""
 _REPEAT_OPERANDS = ("max", "min", "/", "%", "skipping")
 
 
 def require_printable(terms: list[Term], description: tree.Description, at: tree.Position) -> None:
-    known: dict[int, int] = {}
-
-    def weight(term: Term) -> int:
-        if id(term) not in known:
-            copies = 1
-            if isinstance(term, Binary) and term.operator in _REPEAT_OPERANDS:
-                copies = 2
-            elif isinstance(term, Quantified):
-                copies = max(term.parameter.limits.high - term.parameter.limits.low + 1, 1)
-            elif isinstance(term, Buffered):
-                copies = description.machine.buffer
-            known[id(term)] = 1 + copies * sum(map(weight, parts(term)))
-        return known[id(term)]
-
-    if any(weight(term) > HEAVIEST for term in terms):
+    weights: dict[int, int] = {}
+    depths: dict[int, int] = {}
+    pending = list(terms)
+    while pending:
+        checkpoint()
+        term = pending[-1]
+        inner = parts(term)
+        if unknown := [each for each in inner if id(each) not in weights]:
+            pending += unknown
+            continue
+        pending.pop()
+        weights[id(term)] = 1 + _copies(term, description) * sum(weights[id(e)] for e in inner)
+        depths[id(term)] = 1 + max((depths[id(each)] for each in inner), default=0)
+    if any(weights[id(term)] > HEAVIEST for term in terms):
         message = f"written out, this would pass the limit of {HEAVIEST:,} operators and operands"
         advice = "nest fewer of max, min, / and %, by keeping a part in a local"
-        raise InputError([description.problem(at, message, advice)])
+    elif any(depths[id(term)] > DEEPEST for term in terms):
+        message = f"written out, this would pass the limit of {DEEPEST} levels"
+        advice = "nest fewer comparisons of tuples, by keeping a part in a local"
+    else:
+        return
+    raise InputError([description.problem(at, message, advice)])
+
+
+def _copies(term: Term, description: tree.Description) -> int:
+    """How often a spec has the term's operands."""
+    if isinstance(term, Binary) and term.operator in _REPEAT_OPERANDS:
+        return 2
+    if isinstance(term, Quantified):
+        return max(term.parameter.limits.high - term.parameter.limits.low + 1, 1)
+    return description.machine.buffer if isinstance(term, Buffered) else 1

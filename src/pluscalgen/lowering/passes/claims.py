@@ -39,10 +39,9 @@ class Claims:
 
     def add(self) -> None:
         program, wanted = self.program, self.request.properties
-        invariants = {each.name: each for each in program.description.invariants}
         for name in wanted:
-            if name in invariants:
-                formula = self._formula(invariants[name])
+            if name in program.invariants:
+                formula = self._formula(program.invariants[name])
                 program.safety[name] = both(formula.safe, formula.value)
             elif name == "mutex":
                 program.safety[name] = self._mutex()

@@ -37,7 +37,7 @@ class _Lifter:
     def lift(self, body: Body, depth: int) -> Body:
         lifted: list[Action] = []
         for action in body:
-            if actions.gotos((action,)):
+            if actions.ends_step(action):
                 lifted += actions.map_blocks(action, lambda block: self.lift(block, depth))
             elif isinstance(action, If) and any(map(_stops, actions.actions_in((action,)))):
                 lifted += self._spread(action, depth)
@@ -83,7 +83,7 @@ def _after_choice(body: Body, chosen: bool) -> Body:
     for action in body:
         if isinstance(action, Await) and chosen:
             result.append(Check(action.condition, Halt("drain")))
-        elif actions.gotos((action,)):
+        elif actions.ends_step(action):
             result += actions.map_blocks(action, partial(_after_choice, chosen=chosen))
         else:
             result.append(action)

@@ -1,14 +1,19 @@
 """Finds where locals are dead, so that leftover values do not multiply the states."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
+from functools import partial, reduce
+from itertools import repeat
+from operator import or_
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Choose, Goto
 from pluscalgen.lowering.core.algebra import variables_in
 from pluscalgen.lowering.core.program import Family, Program, read_from_outside
 from pluscalgen.lowering.core.terms import DONE, Label, Ref, Variable
 
-Live = dict[Label, set[Variable]]
+MOST_SWEEPS = 30
+"""After these, all but temporaries count as live. A sweep may find only one more of a chain."""
 
 
 def drop_unreachable(program: Program) -> None:
@@ -28,94 +33,110 @@ def always_visible(program: Program) -> set[Variable]:
 
 def drop_dead_temporaries(program: Program) -> None:
     for family in program.families:
-        live = _liveness(family, set(), _is_temporary)
+        own = (each for each in program.variables if each.family == family.name)
+        liveness = _Liveness(family, [each for each in own if each.role == "temporary"], set())
         for step in family.steps.values():
-            step.body, _ = _backwards(step.body, set(), live, _is_temporary)
+            step.body, _ = liveness.backwards(step.body, 0)
 
 
 def reset_dead_locals(program: Program, *, users_too: bool) -> None:
     """Gives each local its start value back where its value stops mattering."""
     visible = always_visible(program)
     observed = read_from_outside(list(program.outcome.columns)) if program.outcome else set()
-    order = {variable: place for place, variable in enumerate(program.variables)}
     for family in program.user_families:
-        resettable = {
+        resettable = [
             each
             for each in program.variables
             if each.family == family.name and each.index is None and each not in visible
             if users_too or each.role != "user"
-        }
-        # A `for` keeps counting, or a replay could not tell that its loop has gone round.
-        droppable = {each for each in resettable if each.role != "counter"}.__contains__
-        live = _liveness(family, observed, droppable)
-        outlive = set().union(*live.values())
-        scratch = {each for each in resettable - outlive if each.role == "temporary"}
-        program.scratch |= scratch
+        ]
+        liveness = _Liveness(family, resettable, observed)
+        scratch = liveness.temporaries & ~reduce(or_, liveness.live.values())
+        program.scratch.update(liveness.members(scratch))
+        chosen = liveness.mask(each for each in resettable if each.start == "one_of")
         for step in family.steps.values():
-            step.body, _ = _backwards(step.body, set(), live, droppable)
-            dirty = live[step.label]
-            if step.label in family.starts.values():
-                dirty = dirty | {each for each in resettable if each.start == "one_of"}
-            step.body = _reset(step.body, dirty, resettable - scratch, live, order)
+            body, _ = liveness.backwards(step.body, 0)
+            dirty = liveness.live[step.label]
+            dirty |= chosen if step.label in family.starts.values() else 0
+            step.body = _reset(body, dirty, scratch, liveness)
 
 
-def _reset(
-    body: Body,
-    dirty: set[Variable],
-    resettable: set[Variable],
-    live: Live,
-    order: dict[Variable, int],
-) -> Body:
+def _reset(body: Body, dirty: int, scratch: int, liveness: "_Liveness") -> Body:
     *before, last = body
-    dirty = dirty | actions.written_by(tuple(before))
+    dirty |= liveness.mask(actions.written_by(tuple(before)))
     if not isinstance(last, Goto):
-        rest = actions.map_blocks(last, lambda b: _reset(b, dirty, resettable, live, order))
-        return (*before, *rest)
-    dead = sorted((dirty & resettable) - live[last.label], key=order.__getitem__)
+        inside = partial(_reset, dirty=dirty, scratch=scratch, liveness=liveness)
+        return (*before, *actions.map_blocks(last, inside))
+    dead = liveness.members(dirty & ~scratch & ~liveness.live[last.label])
     return (*before, *(Assign(Ref(each), each.initial[0]) for each in dead), last)
 
 
-def _is_temporary(variable: Variable) -> bool:
-    return variable.role == "temporary"
+class _Liveness:
+    """Which of some scalar locals each step needs. A set of them is a bit vector."""
 
+    def __init__(self, family: Family, variables: list[Variable], at_end: set[Variable]) -> None:
+        self.variables = variables
+        self.places = {variable: place for place, variable in enumerate(variables)}
+        self.temporaries = self.mask(each for each in variables if each.role == "temporary")
+        # A definition reads locals only from outside, and those are never dead.
+        self.live: dict[Label, int] = {
+            label: self.mask(variables_in(step.guard, into_definitions=False))
+            for label, step in family.steps.items()
+        } | {DONE: self.mask(at_end)}
+        sweeps = 0
+        while variables and self._sweep(family):
+            sweeps += 1
+            if sweeps == MOST_SWEEPS:
+                lasting = self.mask(variables) & ~self.temporaries
+                self.live |= {label: self.live[label] | lasting for label in family.steps}
 
-def _liveness(family: Family, at_end: set[Variable], droppable: Callable[[Variable], bool]) -> Live:
-    live: Live = {label: set() for label in family.steps} | {DONE: at_end}
-    changed = True
-    while changed:
+    def mask(self, variables: Iterable[Variable]) -> int:
+        bits = 0
+        for each in variables:
+            if each in self.places:
+                bits |= 1 << self.places[each]
+        return bits
+
+    def members(self, mask: int) -> Iterator[Variable]:
+        while mask:
+            checkpoint()
+            lowest = mask & -mask
+            yield self.variables[lowest.bit_length() - 1]
+            mask ^= lowest
+
+    def backwards(self, body: Body, needed: int) -> tuple[Body, int]:
+        """The body without its useless stores, and what it needs if `needed` is needed after it."""
+        kept: list[Action] = []
+        for action in reversed(body):
+            checkpoint()
+            if isinstance(action, Goto):
+                needed = self.live[action.label]
+            elif isinstance(action, Assign | Choose):
+                variable = action.target.variable
+                bit = self.mask([variable])
+                # A `for` keeps counting, or a replay could not tell that its loop has gone round.
+                if isinstance(action, Assign) and bit & ~needed and variable.role != "counter":
+                    continue
+                needed &= ~bit
+            elif blocks := actions.blocks(action):
+                bodies, needs = zip(*map(self.backwards, blocks, repeat(needed)), strict=True)
+                needed = reduce(or_, needs)
+                if isinstance(action, actions.If):
+                    kept += reversed(actions.branch(action.condition, *bodies))
+                    if bodies[0] != bodies[1]:
+                        needed |= self.mask(variables_in(action.condition))
+                    continue
+                action = actions.Either(bodies)
+            if self.variables:
+                needed |= self.mask(variables_in(*actions.operands(action)))
+            kept.append(action)
+        return tuple(reversed(kept)), needed
+
+    def _sweep(self, family: Family) -> bool:
+        """Whether it found more."""
         changed = False
-        for step in reversed(family.steps.values()):
-            _, needed = _backwards(step.body, set(), live, droppable)
-            needed = {v for v in needed | variables_in(step.guard) if v.family == family.name}
-            changed |= needed != live[step.label]
-            live[step.label] = needed
-    return live
-
-
-def _backwards(
-    body: Body, after: set[Variable], live: Live, droppable: Callable[[Variable], bool]
-) -> tuple[Body, set[Variable]]:
-    """The body without its useless stores, and the variables that it needs."""
-    needed = set(after)
-    kept: list[Action] = []
-    for action in reversed(body):
-        if isinstance(action, Goto):
-            needed = set(live[action.label])
-        elif isinstance(action, Assign | Choose) and action.target.index is None:
-            variable = action.target.variable
-            if isinstance(action, Assign) and variable not in needed and droppable(variable):
-                continue
-            needed.discard(variable)
-        elif blocks := actions.blocks(action):
-            bodies, needs = zip(
-                *(_backwards(b, needed, live, droppable) for b in blocks), strict=True
-            )
-            needed = set().union(*needs)
-            if isinstance(action, actions.If):
-                kept += reversed(actions.branch(action.condition, *bodies))
-                needed |= variables_in(action.condition) if bodies[0] != bodies[1] else set()
-                continue
-            action = actions.Either(bodies)
-        needed |= variables_in(*actions.operands(action))
-        kept.append(action)
-    return tuple(reversed(kept)), needed
+        for label, step in reversed(family.steps.items()):
+            if more := self.backwards(step.body, 0)[1] & ~self.live[label]:
+                self.live[label] |= more
+                changed = True
+        return changed

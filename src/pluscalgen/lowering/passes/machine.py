@@ -33,6 +33,9 @@ from pluscalgen.lowering.core.terms import (
     Variable,
 )
 
+LONGEST_CHAIN = 16
+"""Of tests for the variable that a buffered write goes to. Each is a level of nesting."""
+
 
 def add_store_buffers(program: Program) -> None:
     """Each buffer is a process of its own, so that it gets its own fairness."""
@@ -42,16 +45,26 @@ def add_store_buffers(program: Program) -> None:
     family = Family("Store buffer", Span.of(range(ids.stop, ids.stop + len(ids))), None)
     owner = shift(family.me, -len(ids))
     found = (each for step in program.steps for each in actions.actions_in(step.body))
-    write: Body = ()
-    for variable in dict.fromkeys(a.target.variable for a in found if isinstance(a, Enqueue)):
-        index = Oldest(owner, variable, "index") if variable.index else None
-        store = (Assign(Ref(variable, index), Oldest(owner, variable, "value")),)
-        write = actions.branch(Oldest(owner, variable, "is"), store, write) if write else store
+    written = dict.fromkeys(a.target.variable for a in found if isinstance(a, Enqueue))
+    write = _write_oldest(owner, list(written))
     label = Label("flush")
     guard = binary(">", BufferLength(owner), Const(0))
     family.steps[label] = Step(label, (*write, Dequeue(owner), Goto(label)), guard)
     family.layout = (label,)
     program.families.append(family)
+
+
+def _write_oldest(owner: Term, variables: list[Variable]) -> Body:
+    if len(variables) > LONGEST_CHAIN:
+        front, back = variables[: len(variables) // 2], variables[len(variables) // 2 :]
+        in_front = either(*(Oldest(owner, each, "is") for each in front))
+        return actions.branch(in_front, _write_oldest(owner, front), _write_oldest(owner, back))
+    write: Body = ()
+    for variable in variables:
+        index = Oldest(owner, variable, "index") if variable.index else None
+        store = (Assign(Ref(variable, index), Oldest(owner, variable, "value")),)
+        write = actions.branch(Oldest(owner, variable, "is"), store, write) if write else store
+    return write
 
 
 def add_scheduler(program: Program) -> None:

@@ -7,18 +7,21 @@ or that step's effect would be lost with it.
 
 from collections import Counter, defaultdict
 from functools import partial
+from itertools import islice
 
 from pluscalgen.language.walk import is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Body, Goto
 from pluscalgen.lowering.core.algebra import subterms
-from pluscalgen.lowering.core.program import Family, Program, Step
+from pluscalgen.lowering.core.program import Family, Program, Step, memberships
 from pluscalgen.lowering.core.terms import DONE, FALSE, TRUE, At, Label, Ref, Term
 from pluscalgen.lowering.passes.claims import is_cs
 from pluscalgen.lowering.passes.lifetimes import always_visible, drop_unreachable
 
 LARGEST_STEP = 40
 """In actions. Merging copies a step, and without a limit the copies multiply."""
+MOST_COPIES = 64
+"""Of one step. A `skip` makes no step larger, so a run of them would go into each branch before."""
 
 
 def merge_local_steps(program: Program) -> None:
@@ -43,10 +46,11 @@ class _Merger:
         self.program = program
         self.visible = always_visible(program)
         exact = subterms(*program.step_terms(), *program.safety.values())
-        self.exact_places = {term.places for term in exact if isinstance(term, At)}
-        self.places = {term.places for term in program.subterms() if isinstance(term, At)}
+        self.exact_kinds = memberships(term.places for term in exact if isinstance(term, At))
+        self.kinds = memberships(term.places for term in program.subterms() if isinstance(term, At))
 
     def merge(self, family: Family) -> None:
+        merged = []
         parts = Counter(label.node for label in family.steps)
         sources: dict[Label, dict[Label, Step]] = defaultdict(dict)
         for step in family.steps.values():
@@ -61,7 +65,8 @@ class _Merger:
                     sources[goto.label] |= sources[label]
                     if label not in family.starts.values():
                         sources[goto.label].pop(label, None)
-                self.program.silent |= {label.statement}
+                merged.append(label.statement)
+        self.program.silent |= frozenset(merged)
 
     def _can_merge(self, step: Step, before: list[Step]) -> bool:
         reads_others = any(
@@ -73,10 +78,7 @@ class _Merger:
             return False
         if not self._is_unnoticeable(step) or any(earlier is step for earlier in before):
             return False
-        if any(
-            _size(each.body) + _size(step.body) * _links(each, step) > LARGEST_STEP
-            for each in before
-        ):
+        if len(before) > MOST_COPIES or not all(_fits_into(each, step) for each in before):
             return False
         may_halt = any(isinstance(each, actions.Check) for each in actions.actions_in(step.body))
         return not may_halt or all(map(self._is_unnoticeable, before))
@@ -90,9 +92,9 @@ class _Merger:
             return False
         # To end is for good, so liveness and outcomes cannot tell whether it came a step sooner.
         return all(
-            (step.label in places) == (goto.label in places)
+            kinds[step.label] == kinds[goto.label]
             for goto in actions.gotos(step.body)
-            for places in (self.exact_places if goto.label is DONE else self.places)
+            for kinds in [self.exact_kinds if goto.label is DONE else self.kinds]
         )
 
 
@@ -100,9 +102,7 @@ def _inline(step: Step, goto: Goto) -> Body:
     return step.body if goto.label is step.label else (goto,)
 
 
-def _links(source: Step, target: Step) -> int:
-    return sum(goto.label is target.label for goto in actions.gotos(source.body))
-
-
-def _size(body: Body) -> int:
-    return sum(1 for _ in actions.actions_in(body))
+def _fits_into(source: Step, step: Step) -> bool:
+    found = list(islice(actions.actions_in(source.body), LARGEST_STEP + 1))
+    links = sum(isinstance(each, Goto) and each.label is step.label for each in found)
+    return len(found) + links * sum(1 for _ in actions.actions_in(step.body)) <= LARGEST_STEP

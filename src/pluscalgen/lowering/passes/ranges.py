@@ -3,9 +3,12 @@
 A scalar local gets an interval at each step. Anything else gets one for the whole run.
 """
 
-from collections import Counter
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
+from heapq import heappop, heappush
 
 from pluscalgen.errors import InputError
 from pluscalgen.language import tree
@@ -14,21 +17,21 @@ from pluscalgen.lowering.core.actions import Action, Assign, Await, Body, Check,
 from pluscalgen.lowering.core.algebra import subterms, variables_in
 from pluscalgen.lowering.core.intervals import LARGEST_INTEGER, Estimator, Facts
 from pluscalgen.lowering.core.program import Program
-from pluscalgen.lowering.core.terms import Const, Interval, Label, Ref, Term, Variable
+from pluscalgen.lowering.core.terms import DONE, Const, Interval, Label, Ref, Term, Variable
 
 EXACT_GROWTHS = 3
 """After these, an interval that still grows jumps to a constant of the program."""
 GUESSED_GROWTHS = 8
 """After these, it jumps to the variable's limit."""
+MOST_VISITS = 30
+"""After these, a step is taken to store anything. A value may creep along a chain of variables."""
+MOST_TRACKED = 32
+"""Of the user's locals in a family. Any further ones get one interval, as each costs every step."""
 
 
 def infer_ranges(program: Program) -> None:
     analysis = _Analysis(program)
-    while analysis.changed:
-        analysis.changed = False
-        for step in program.steps:
-            if step.label in analysis.entries:
-                analysis.run(step.body, analysis.entries[step.label])
+    analysis.solve()
     for step in program.steps:
         if step.label in analysis.entries:
             analysis.estimator.overflowed = False
@@ -46,15 +49,19 @@ def overflow_error(description: tree.Description, position: tree.Position) -> In
 class _Analysis:
     def __init__(self, program: Program) -> None:
         self.ranges = program.ranges
-        self.estimator = Estimator(self.ranges)
-        self.changed = True
+        self.tracked = _tracked(program)
+        self.estimator = Estimator(self.ranges, self.tracked)
+        self.variables_in = cache(variables_in)
         self.growths: Counter[object] = Counter()
-        self.landmarks = {
-            term.value
-            for term in subterms(*program.step_terms())
-            if isinstance(term, Const) and type(term.value) is int
-        }
-        order = {step.label: place for place, step in enumerate(program.steps)}
+        self.landmarks = sorted(
+            {
+                term.value
+                for term in subterms(*program.step_terms())
+                if isinstance(term, Const) and type(term.value) is int
+            }
+        )
+        self.steps = list(program.steps)
+        self.order = order = {step.label: place for place, step in enumerate(self.steps)}
         self.loop_heads = {
             goto.label
             for step in program.steps
@@ -71,10 +78,28 @@ class _Analysis:
             next(iter(family.steps)): {
                 Ref(each): interval
                 for each, interval in self.ranges.items()
-                if each.family == family.name and _is_tracked(each)
+                if each.family == family.name and Ref(each) in self.tracked
             }
             for family in program.families
         }
+        self.worklist = _Worklist()
+        self.readers: dict[Variable, set[int]] = defaultdict(set)
+        """The steps that have read a variable since its range last grew."""
+        self.gives_up = False
+
+    def solve(self) -> None:
+        reads = [self._ranges_read_by(step.body) for step in self.steps]
+        visits: Counter[int] = Counter()
+        for label in self.entries:
+            self.worklist.add(self.order[label])
+        for place in self.worklist:
+            for variable in reads[place]:
+                self.readers[variable].add(place)
+            visits[place] += 1
+            self.gives_up = visits[place] > MOST_VISITS
+            step = self.steps[place]
+            self.run(step.body, self.entries[step.label])
+        self.gives_up = False
 
     def run(self, body: Body, start: Facts | None) -> tuple[Body, Facts | None]:
         """The body without needless checks, and the facts after it: None if it never gets there."""
@@ -89,6 +114,10 @@ class _Analysis:
             new, facts = self._act(action, facts)
             kept += new
         return tuple(kept), facts
+
+    def _ranges_read_by(self, body: Body) -> set[Variable]:
+        found = subterms(*actions.terms_in(body))
+        return {t.variable for t in found if isinstance(t, Ref) and t not in self.tracked}
 
     def _act(self, action: Action, facts: Facts) -> tuple[Body, Facts | None]:
         estimator = self.estimator
@@ -110,64 +139,93 @@ class _Analysis:
                 return actions.branch(condition, then, otherwise), _join(first, second)
             case actions.Either(branches):
                 action = replace(action, branches=tuple(self.run(b, facts)[0] for b in branches))
-            case Goto(label):
+            case Goto(label) if label is not DONE:
                 self._arrive(label, facts)
         return (action,), after
 
     def _store(self, target: Ref, value: Interval, facts: Facts) -> Facts:
         variable = target.variable
-        after = {term: known for term, known in facts.items() if variable not in variables_in(term)}
+        after = dict(facts)
+        for term in facts:
+            if variable in self.variables_in(term):
+                del after[term]
         if variable.type == "integer" and variable.role != "counter":
+            old = self.ranges[variable]
             if limits := variable.limits:
                 value = Interval(*(min(max(end, limits.low), limits.high) for end in value))
-            if _is_tracked(variable):
+            if target in self.tracked:
                 after[target] = value
-                # An `assert` may read it from outside, and must then be looked at again.
-                old, self.ranges[variable] = (
-                    self.ranges[variable],
-                    self.ranges[variable].hull(value),
-                )
-                self.changed |= old != self.ranges[variable]
+                new = old.hull(value)  # An `assert` may read it from outside.
             else:
-                self.ranges[variable] = self._grow(variable, limits, self.ranges[variable], value)
+                new = self._grow(variable, limits, old, (self.gives_up and limits) or value)
+            if new != old:
+                self.ranges[variable] = new
+                for place in self.readers.pop(variable, ()):
+                    self.worklist.add(place)
         return after
 
     def _arrive(self, label: Label, facts: Facts) -> None:
-        tracked = {
-            term: known
-            for term, known in facts.items()
-            if isinstance(term, Ref) and term.owner is None and _is_tracked(term.variable)
-        }
         if label not in self.entries:
-            self.entries[label], self.changed = dict(tracked.items()), True
+            self.entries[label] = {term: facts[term] for term in facts if term in self.tracked}
+            self.worklist.add(self.order[label])
         entry = self.entries[label]
-        for term, known in tracked.items():
-            # Every cycle has a loop head. Guessing anywhere else would undo what a test has shown.
-            limits = term.variable.limits if label in self.loop_heads else None
-            entry[term] = self._grow((label, term), limits, entry.get(term, known), known)
+        for term, old in entry.items():
+            known = facts[term]
+            if known.low < old.low or known.high > old.high:
+                # Every cycle has a loop head. Guessing elsewhere would undo what a test has shown.
+                limits = self.tracked[term].limits if label in self.loop_heads else None
+                entry[term] = self._grow((label, term), limits, old, known)
+                self.worklist.add(self.order[label])
 
     def _grow(self, key: object, limits: Interval | None, old: Interval, new: Interval) -> Interval:
         low, high = old.hull(new)
-        if (low, high) == old:
-            return old
-        self.changed = True
-        self.growths[key] += 1
-        if limits and self.growths[key] > EXACT_GROWTHS:
-            stops = self.landmarks if self.growths[key] <= GUESSED_GROWTHS else set()
-            floor, ceiling = limits.hull(Interval(low, high))
-            if low < old.low:
-                low = max([floor, *(each for each in stops if each <= low)])
-            if high > old.high:
-                high = min([ceiling, *(each for each in stops if each >= high)])
+        if limits and (low, high) != old:
+            self.growths[key] += 1
+            if self.growths[key] > EXACT_GROWTHS:
+                stops = self.landmarks if self.growths[key] <= GUESSED_GROWTHS else []
+                floor, ceiling = limits.hull(Interval(low, high))
+                if low < old.low:
+                    place = bisect_right(stops, low)
+                    low = max(floor, stops[place - 1]) if place else floor
+                if high > old.high:
+                    place = bisect_left(stops, high)
+                    high = min(ceiling, stops[place]) if place < len(stops) else ceiling
         return Interval(low, high)
 
 
-def _is_tracked(variable: Variable) -> bool:
-    is_scalar_local = variable.family is not None and variable.index is None
-    return is_scalar_local and variable.type == "integer" and variable.role != "counter"
+class _Worklist:
+    """Goes round the steps in their order, and leaves out those with nothing new."""
+
+    def __init__(self) -> None:
+        self.heap: list[tuple[int, int]] = []
+        self.waiting: set[int] = set()
+        self.round, self.place = 0, -1
+
+    def add(self, place: int) -> None:
+        if place not in self.waiting:
+            self.waiting.add(place)
+            heappush(self.heap, (self.round + (place <= self.place), place))
+
+    def __iter__(self) -> Iterator[int]:
+        while self.heap:
+            self.round, self.place = heappop(self.heap)
+            self.waiting.remove(self.place)
+            yield self.place
+
+
+def _tracked(program: Program) -> dict[Term, Variable]:
+    """The locals that get an interval at each step."""
+    tracked: dict[Term, Variable] = {}
+    users: Counter[str] = Counter()
+    for each in program.variables:
+        if each.family and each.index is None and each.type == "integer" and each.role != "counter":
+            users[each.family] += each.role == "user"
+            if each.role != "user" or users[each.family] <= MOST_TRACKED:
+                tracked[Ref(each)] = each
+    return tracked
 
 
 def _join(first: Facts | None, second: Facts | None) -> Facts | None:
-    if first is None or second is None:
+    if first is None or second is None or first is second:
         return second if first is None else first
     return {term: known.hull(second[term]) for term, known in first.items() if term in second}

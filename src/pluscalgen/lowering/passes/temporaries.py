@@ -1,12 +1,12 @@
 """Removes most temporaries again, so that steps read as a person would have written them."""
 
-from functools import partial
-from itertools import islice
+from collections.abc import Callable
+from functools import cache, partial
 
 from pluscalgen.language import tree
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Await, Body, Check, Goto, If
-from pluscalgen.lowering.core.algebra import can_fail, negate, substitute, subterms, variables_in
+from pluscalgen.lowering.core.algebra import can_fail, is_larger, negate, substitute, variables_in
 from pluscalgen.lowering.core.program import Program, Step
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Term, Variable
 from pluscalgen.lowering.passes.lifetimes import drop_dead_temporaries, drop_unreachable
@@ -15,36 +15,40 @@ LARGEST_COPY = 40
 """In subterms. Copying without a limit could double a term at every assignment."""
 FURTHEST_MOVE = 5
 
+_Reads = Callable[[Term], set[Variable]]
+
 
 def tidy(program: Program) -> None:
     for step in program.steps:
-        step.body = _propagate(_test_first(_propagate(step.body, {})), {})
+        reads = cache(variables_in)  # A large test is looked at again after each store below it.
+        step.body = _propagate(_test_first(_propagate(step.body, {}, reads)), {}, reads)
     drop_unreachable(program)
     drop_dead_temporaries(program)
     for step in program.steps:
         _block_instead_of_spinning(step)
 
 
-def _propagate(body: Body, known: dict[Term, Term]) -> Body:
+def _propagate(body: Body, known: dict[Term, Term], reads: _Reads) -> Body:
     """`known` has the values of temporaries, and the truth of conditions already tested."""
     done: list[Action] = []
     pending = list(reversed(body))
     while pending:
         action = pending.pop()
         if isinstance(action, actions.Choose):
-            known = _forget(known, {action.target.variable})
+            known = _forget(known, {action.target.variable}, reads)
         action = actions.map_operands(action, partial(_use, known))
         if isinstance(action, If):
             test = action.condition
             if test in (TRUE, FALSE):
                 pending += reversed(action.then if test == TRUE else action.otherwise)
                 continue
-            then = _propagate(action.then, known | {test: TRUE})
-            otherwise = _propagate(action.otherwise, known | {test: FALSE})
+            then = _propagate(action.then, known | {test: TRUE}, reads)
+            otherwise = _propagate(action.otherwise, known | {test: FALSE}, reads)
             done += actions.branch(test, then, otherwise)
         elif not (isinstance(action, Check) and action.condition == TRUE):
             done.append(action)
-        known = _forget(known, actions.written_by((action,)))
+        if known and pending:
+            known = _forget(known, actions.written_by((action,)), reads)
         if isinstance(action, Assign) and _is_worth_copying(action):
             known[action.target] = action.value
     return tuple(done)
@@ -55,14 +59,15 @@ def _use(known: dict[Term, Term], term: Term) -> Term:
     return known.get(term, term)
 
 
-def _forget(known: dict[Term, Term], changed: set[Variable]) -> dict[Term, Term]:
-    return {k: v for k, v in known.items() if not (changed and changed & variables_in(k, v))}
+def _forget(known: dict[Term, Term], changed: set[Variable], reads: _Reads) -> dict[Term, Term]:
+    return {k: v for k, v in known.items() if not (changed & reads(k) or changed & reads(v))}
 
 
 def _is_worth_copying(action: Assign) -> bool:
-    variable = action.target.variable
-    is_small = not list(islice(subterms(action.value), LARGEST_COPY, LARGEST_COPY + 1))
-    return variable.role == "temporary" and is_small and variable not in variables_in(action.value)
+    variable, value = action.target.variable, action.value
+    if variable.role != "temporary" or is_larger(value, LARGEST_COPY):
+        return False
+    return variable not in variables_in(value)
 
 
 def _test_first(body: Body) -> Body:

@@ -51,7 +51,7 @@ class FamilyBuilder:
         exits = [jumps.to(each) for each in node.exits]
         body = translate(node.statement, scope, exits, Goto(label))
         require_printable(terms_in(body), self.symbols.description, node.statement.position)
-        return split(label, body)
+        return split(label, body, self.symbols.description)
 
     def _name(self, node: Node) -> str:
         statement = node.statement

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
 from pluscalgen.language.flow import Location, Node
 from pluscalgen.language.walk import expressions_in
@@ -13,6 +14,8 @@ from pluscalgen.lowering.steps.plain import term_of
 from pluscalgen.lowering.steps.scope import Scope
 
 Traveller = tuple[tree.Process, Location]
+MOST_CROSSINGS = 20
+"""Of loop heads between two steps. Each may be a level of nesting, which a table does without."""
 
 
 class _IrregularError(Exception):
@@ -34,7 +37,10 @@ class Jumps:
         ]
 
     def to(self, node: Node) -> Body:
-        travellers = [(p, Location(node, at.counters[: len(node.loops)])) for p, at in self.origins]
+        travellers = []
+        for process, origin in self.origins:
+            checkpoint()
+            travellers.append((process, Location(node, origin.counters[: len(node.loops)])))
         try:
             return self._follow(travellers, self.scope, False, frozenset())
         except _IrregularError:
@@ -49,7 +55,7 @@ class Jumps:
             ends_doorway |= node.ends_doorway
             if node.kind in ("step", "end"):
                 return self._arrive(node, [scope.terms[x.binder] for x in node.loops], ends_doorway)
-            if node in seen:
+            if node in seen or len(seen) > MOST_CROSSINGS:
                 raise _IrregularError
             travellers = [(p, self.flow.advance(p, at)) for p, at in travellers]
             if node.kind != "pass":
@@ -86,6 +92,7 @@ class Jumps:
 
 def decide(keys: Sequence[Term], rows: Sequence[tuple[tuple[int, ...], Body]]) -> Body:
     """Picks the body of the row that has the values of `keys`, by halving."""
+    checkpoint()
     if all(body == rows[0][1] for _, body in rows):
         return rows[0][1]
     column, values = next(

@@ -1,7 +1,6 @@
 """Translates `p@place`."""
 
 from pluscalgen.language.flow import Node
-from pluscalgen.language.walk import is_ncs
 from pluscalgen.lowering.core.algebra import both, either, equal
 from pluscalgen.lowering.core.terms import DONE, At, Const, Label, Ref, Term
 from pluscalgen.lowering.steps.scope import Symbols
@@ -11,9 +10,8 @@ def at_place(symbols: Symbols, family: str, who: Term, place: str) -> Term:
     flow = symbols.flows[family]
     if place == "end":
         return At(who, frozenset({DONE}))
-    if place in ("cs", "ncs"):
-        nodes = (n for n in flow.steps if (n.inside_cs if place == "cs" else is_ncs(n.statement)))
-        return At(who, frozenset(nodes))
+    if place in flow.sections:
+        return At(who, flow.sections[place])
 
     def key(node: Node) -> Node | Label:
         return DONE if node is flow.end else node
@@ -22,7 +20,7 @@ def at_place(symbols: Symbols, family: str, who: Term, place: str) -> Term:
     reached = {location.node for locations in named.values() for location in locations}
     whole: list[Node | Label] = []
     partly: list[Term] = []
-    for node in (each for each in (*flow.steps, flow.end) if each in reached):
+    for node in sorted(reached, key=flow.order.__getitem__):
         if all(set(flow.locations(each, node)) <= named[each] for each in named):
             whole.append(key(node))
             continue

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import static, tree
 from pluscalgen.language.walk import expressions_in
 from pluscalgen.lowering.core import terms
@@ -40,6 +41,7 @@ def term_of(expression: tree.Expression, scope: Scope) -> Term:
 
 
 def plain(expression: tree.Expression, scope: Scope) -> Guarded:
+    checkpoint()
     match expression:
         case tree.Fixed(value, name):
             return Guarded(Const(value, name))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import static, tree
 from pluscalgen.language.flow import Flow, Node
 from pluscalgen.lowering.core.algebra import shift
@@ -86,12 +87,13 @@ class Scope:
         self, binder: tree.Binder, bounds: tree.Range, keep: tree.Expression | None, term: Term
     ) -> Scope:
         """The scope in which `term` stands for each value that the static filter `keep` passes."""
-        contexts = [
-            inner
-            for each in self.contexts
-            for inner in (each | {binder: value} for value in static.span(bounds, each))
-            if keep is None or static.evaluate(keep, inner)
-        ]
+        contexts = []
+        for each in self.contexts:
+            for value in static.span(bounds, each):
+                checkpoint()
+                inner = each | {binder: value}
+                if keep is None or static.evaluate(keep, inner):
+                    contexts.append(inner)
         return replace(self, terms={**self.terms, binder: term}, contexts=contexts)
 
     def rounds(
@@ -102,5 +104,6 @@ class Scope:
         for each in self.ranging(binder, bounds, keep, FALSE).contexts:
             by_value.setdefault(each[binder], []).append(each)
         for value, contexts in sorted(by_value.items()):
+            checkpoint()
             inner = replace(self, terms={**self.terms, binder: Const(value)}, contexts=contexts)
             yield inner, len(contexts) == len(self.contexts)

@@ -2,28 +2,39 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import deque
+from dataclasses import dataclass
 
+from pluscalgen.cancellation import checkpoint
+from pluscalgen.errors import InputError
+from pluscalgen.language import tree
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Access, Action, Assign, Body, Goto, If
 from pluscalgen.lowering.core.algebra import literal, negate, substitute
 from pluscalgen.lowering.core.program import Step
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Label, Ref, Term
 
+DEEPEST_TESTS = 110
+"""Before an access. The filter of a generator nests a test for each round that it may skip."""
 
-class Remainder(NamedTuple):
+
+@dataclass(frozen=True, eq=False)
+class Remainder:
     """The actions still to come, as a linked list."""
 
     first: Action
     rest: Remainder | None
 
 
-def split(first: Label, body: Body) -> list[Step]:
-    splitter = _Splitter(first)
-    steps = [Step(first, splitter.take(_link(body, None), accessed=False, known={}))]
+_Start = tuple[Remainder, bool, frozenset[tuple[Term, Term]]]
+
+
+def split(first: Label, body: Body, description: tree.Description) -> list[Step]:
+    splitter = _Splitter(first, description)
+    steps = [Step(first, splitter.take(_link(body, None), False, {}, 0))]
     while splitter.pending:
-        label, remainder = splitter.pending.pop(0)
-        steps.append(Step(label, splitter.take(remainder, accessed=True, known={})))
+        label, remainder = splitter.pending.popleft()
+        steps.append(Step(label, splitter.take(remainder, True, {}, 0)))
     return steps
 
 
@@ -34,40 +45,61 @@ def _link(body: Body, rest: Remainder | None) -> Remainder | None:
 
 
 class _Splitter:
-    def __init__(self, first: Label) -> None:
-        self.first = first
+    def __init__(self, first: Label, description: tree.Description) -> None:
+        self.first, self.description = first, description
         self.labels: dict[Access, Label] = {}
-        self.pending: list[tuple[Label, Remainder | None]] = []
+        self.pending: deque[tuple[Label, Remainder | None]] = deque()
+        self.bodies: dict[_Start, Body] = {}
+        """Many paths skip to the same round of a generator, and then go on alike."""
 
-    def take(self, remainder: Remainder | None, accessed: bool, known: dict[Term, Term]) -> Body:
+    def take(
+        self, remainder: Remainder | None, accessed: bool, known: dict[Term, Term], depth: int
+    ) -> Body:
         """The actions up to the second access. `known` has the temporaries with literal values."""
+        if depth > DEEPEST_TESTS:
+            raise self._too_deep()
         taken: list[Action] = []
+        starts: list[_Start] = []
         while remainder:
-            action, remainder = remainder
+            checkpoint()
+            if not taken:
+                starts.append(start := (remainder, accessed, frozenset(known.items())))
+                if start in self.bodies:
+                    taken += self.bodies[start]
+                    break
+            action, remainder = remainder.first, remainder.rest
             if isinstance(action, Access):
                 if accessed:
-                    return (*taken, Goto(self._label(action, remainder)))
+                    taken.append(Goto(self._label(action, remainder)))
+                    break
                 accessed = True
             elif isinstance(action, If) and _has_access(action):
-                condition = substitute(action.condition, known)
-                if (decided := literal(condition)) is not None:
+                test = substitute(action.condition, known)
+                if (decided := literal(test)) is not None:
                     remainder = _link(action.then if decided else action.otherwise, remainder)
                     continue
-                then, otherwise = (
-                    self.take(_link(block, remainder), accessed, known | _learn(fact))
-                    for block, fact in (
-                        (action.then, condition),
-                        (action.otherwise, negate(condition)),
-                    )
-                )
-                return (*taken, *actions.branch(condition, then, otherwise))
+                paths = []
+                for block, fact in ((action.then, test), (action.otherwise, negate(test))):
+                    rest = _link(block, remainder)
+                    paths.append(self.take(rest, accessed, known | _learn(fact), depth + 1))
+                taken += actions.branch(test, *paths)
+                break
             else:
                 taken.append(action)
                 for variable in actions.written_by((action,)):
                     known.pop(Ref(variable), None)
                 if isinstance(action, Assign) and literal(action.value) is not None:
                     known |= {action.target: action.value} if _is_temporary(action.target) else {}
-        return tuple(taken)
+        body = tuple(taken)
+        self.bodies |= dict.fromkeys(starts, body)
+        return body
+
+    def _too_deep(self) -> InputError:
+        assert self.first.statement is not None
+        message = f"this may skip more than the limit of {DEEPEST_TESTS} accesses in a row"
+        advice = "write it as a `for` with an `if`, or put it in `atomic`"
+        problem = self.description.problem(self.first.statement.position, message, advice)
+        return InputError([problem])
 
     def _label(self, access: Access, remainder: Remainder | None) -> Label:
         if access not in self.labels:
