@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -103,13 +104,13 @@ class _Arranger:
         if group.head is None:
             return self._forever(group.blocks[0])
         step = self.steps[group.head]
-        targets = [goto.label for goto in actions.gotos(step.body)]
+        targets = Counter(goto.label for goto in actions.gotos(step.body))
         firsts = [next(_labels(block)) for block in group.blocks]
         if self.depth >= DEEPEST_NESTING:
             return []
         if isinstance(step.body[-1], Goto):
             return []  # Its branches were alike, so there is nothing to nest in.
-        if not self.can_nest(step) or any(targets.count(first) != 1 for first in firsts):
+        if not self.can_nest(step) or any(targets[first] != 1 for first in firsts):
             return []
         self.depth += 1
         item: Item | None = None

@@ -2,8 +2,11 @@
 
 import re
 import unicodedata
+from collections import ChainMap
 from collections.abc import Callable, Hashable
 from pathlib import PurePath
+
+from pluscalgen.cancellation import checkpoint
 
 _SYMBOLS = str.maketrans(
     {"≠": "!=", "≤": "<=", "≥": ">=", "∧": " and ", "∨": " or ", "¬": "not ", "←": ":="}
@@ -58,27 +61,38 @@ class Names:
     def __init__(self, is_reserved: Callable[[str], bool]) -> None:
         self.is_reserved = is_reserved
         self.given: dict[Hashable, str] = {}
-        self.taken: set[str] = set()
-        self._tries: dict[str, int] = {}
+        self._taken: ChainMap[str, None] = ChainMap()
+        self._tries: ChainMap[str, int] = ChainMap()
+        """For a name that is taken, the number up to which its variants are taken too."""
+
+    def inner(self) -> "Names":
+        """For a nested scope: what it takes is still free out here."""
+        inner = Names(self.is_reserved)
+        inner._taken, inner._tries = self._taken.new_child(), self._tries.new_child()
+        return inner
 
     def give(self, thing: Hashable, wish: str) -> str:
         if thing not in self.given:
-            self.given[thing] = self.unused(wish)
-            self.taken.add(self.given[thing])
+            self.given[thing] = self.take(wish)
         return self.given[thing]
+
+    def take(self, wish: str) -> str:
+        name = self.unused(wish)
+        self._taken[name] = None
+        return name
 
     def __getitem__(self, thing: Hashable) -> str:
         return self.given[thing]
 
-    def unused(self, wish: str, besides: frozenset[str] = frozenset()) -> str:
+    def unused(self, wish: str) -> str:
+        checkpoint()
         base = wish if wish.endswith("_") and identifier(wish) == wish[:-1] else identifier(wish)
         for mended in (base, f"{base}_", f"my_{base}"):
             if not self.is_reserved(mended):
                 break
         name, number = mended, self._tries.get(mended, 1)
-        while name in self.taken or name in besides or self.is_reserved(name):
-            if name in self.taken:
-                self._tries[mended] = number
+        while name in self._taken or self.is_reserved(name):
+            self._tries[mended] = number
             number += 1
             name = f"{mended.rstrip('_')}_{number}"
         return name

@@ -4,8 +4,8 @@ A variable that would break it is *deferred*: its values get names through `with
 is assigned as the step ends.
 """
 
-from dataclasses import replace
-from itertools import takewhile
+from collections import defaultdict
+from itertools import islice, takewhile
 
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Check, Choose, Halt, If
@@ -28,11 +28,18 @@ def deferred_in(body: Body, words: Vocabulary) -> set[Variable]:
     deferred |= {variable for variable, count in stores.items() if count > 1}
     deferred |= words.program.scratch & actions.written_by(body)
     # An `if` in mid-step is turned into bindings as a whole.
-    groups = [
-        actions.written_by((a,)) for a in found if isinstance(a, If) and not actions.gotos((a,))
-    ]
-    while joining := [each for each in groups if each & deferred and each - deferred]:
-        deferred = deferred.union(*joining)
+    groups: dict[Variable, list[set[Variable]]] = defaultdict(list)
+    for action in found if deferred else ():
+        if isinstance(action, If) and not actions.ends_step(action):
+            group = actions.written_by((action,))
+            for variable in group:
+                groups[variable].append(group)
+    pending = list(deferred)
+    while pending:
+        for group in groups[pending.pop()]:
+            pending += group - deferred
+            deferred |= group
+            group.clear()
     return deferred
 
 
@@ -50,23 +57,24 @@ def straight_start(body: Body) -> Body:
 
 
 def is_long(body: Body) -> bool:
-    return sum(1 for _ in actions.actions_in(straight_start(body))) > LONGEST_NESTED
+    start = straight_start(body[: LONGEST_NESTED + 1])
+    return any(islice(actions.actions_in(start), LONGEST_NESTED, None))
 
 
-def bind(action: Action, printer: Printer, bindings: list[str], when: Term = TRUE) -> Printer:
-    """Adds the bindings for an action that happens if `when`, and gives the printer for after it.
+def bind(action: Action, printer: Printer, bindings: list[str], when: Term = TRUE) -> None:
+    """Adds the bindings for an action that happens if `when`, and gives their names to the printer.
 
     Each draws from a set, which makes TLC evaluate a value once, and at once.
     """
     if isinstance(action, If):
         test = Parameter("test", Interval(0, 1))
         value = printer.text(both(when, action.condition))
-        printer, name = printer.binding(test, "test")
+        name = printer.bind(test, "test")
         bindings.append(f"{name} \\in {{{value}}}")
         for block, inner in ((action.then, test), (action.otherwise, both(when, negate(test)))):
             for each in block:
-                printer = bind(each, printer, bindings, inner)
-        return printer
+                bind(each, printer, bindings, inner)
+        return
     assert isinstance(action, Assign | Choose)
     variable = action.target.variable
     is_unset = variable in printer.words.program.scratch and variable not in printer.bound
@@ -76,22 +84,21 @@ def bind(action: Action, printer: Printer, bindings: list[str], when: Term = TRU
     elif path := printer.subscripts(action.target):
         new = f"[{old} EXCEPT !{path} = {printer.text(action.value)}]"
     elif isinstance(action.value, Const) and when == TRUE:
-        return replace(
-            printer, bound={**printer.bound, variable: printer.print(action.value).closed}
-        )
+        printer.bound[variable] = printer.print(action.value).closed
+        return
     else:
         new = printer.text(action.value)
     if when != TRUE:
         new = f"IF {printer.text(when)} THEN ({new}) ELSE {old}"
-    printer, name = printer.binding(variable, f"new_{variable.name}")
+    name = printer.bind(variable, f"new_{variable.name}")
     bindings.append(
         f"{name} \\in {new}" if isinstance(action, Choose) else f"{name} \\in {{{new}}}"
     )
-    return printer
 
 
 def set_of_results(body: Body, printer: Printer) -> tuple[list[str], list[Variable]]:
     """A set of tuples, and its variables: why the step halts, then the value of each."""
+    printer = printer.inner()
     openers: list[str] = []
     closers: list[str] = []
     for action in body:
@@ -102,10 +109,9 @@ def set_of_results(body: Body, printer: Printer) -> tuple[list[str], list[Variab
             )
             continue
         bindings: list[str] = []
-        printer = bind(action, printer, bindings)
+        bind(action, printer, bindings)
         openers += ["UNION {"] * len(bindings)
         closers += [f": {each}}}" for each in bindings]
-    written = actions.written_by(body)
-    changed = [each for each in printer.words.program.variables if each in written]
+    changed = sorted(actions.written_by(body), key=printer.words.order.__getitem__)
     result = ", ".join(['"no"', *map(printer.whole, changed)])
     return [*openers, f"{{<<{result}>>}}", *reversed(closers)], changed

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import ChainMap
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.terms import Const, Parameter, Ref, Term, Variable
@@ -20,21 +22,34 @@ class Vocabulary(BaseVocabulary):
     values: Names
     """The strings that stand for the names of enumerations."""
 
+    @cached_property
+    def order(self) -> dict[Variable, int]:
+        return {variable: place for place, variable in enumerate(self.program.variables)}
+
 
 @dataclass(frozen=True)
 class Printer:
     words: Vocabulary
     me: str = "self"
-    bound: Mapping[object, str] = field(default_factory=dict)
+    bound: ChainMap[object, str] = field(default_factory=ChainMap)
     """Names of parameters, and of the newest values of variables that are not yet assigned."""
-    in_scope: frozenset[str] = frozenset()
+    in_scope: Names | None = None
+    """None outside all bindings."""
+
+    def inner(self) -> Printer:
+        """For a nested scope, in which `bind` leaves this printer as it is."""
+        names = self.in_scope or self.words.names
+        return replace(self, bound=self.bound.new_child(), in_scope=names.inner())
+
+    def bind(self, thing: object, wish: str) -> str:
+        """TLA+ lets no name hide another."""
+        assert self.in_scope is not None
+        self.bound[thing] = name = self.in_scope.take(wish)
+        return name
 
     def binding(self, thing: object, wish: str) -> tuple[Printer, str]:
-        """TLA+ lets no name hide another."""
-        name = self.words.names.unused(wish, self.in_scope)
-        return replace(
-            self, bound={**self.bound, thing: name}, in_scope=self.in_scope | {name}
-        ), name
+        inner = self.inner()
+        return inner, inner.bind(thing, wish)
 
     def text(self, term: Term) -> str:
         return self.print(term).text
@@ -63,6 +78,7 @@ class Printer:
         return Printed(str(value).upper(), "negative" if value < 0 else ATOM)
 
     def print(self, term: Term) -> Printed:
+        checkpoint()
         names = self.words.names
         match term:
             case Const(value, None):

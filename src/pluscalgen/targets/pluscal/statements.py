@@ -1,7 +1,5 @@
 """Prints steps as PlusCal statements."""
 
-from dataclasses import replace
-
 from pluscalgen.language.walk import is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Goto, If
@@ -36,6 +34,7 @@ class FamilyPrinter:
     def __init__(self, family: Family, words: Vocabulary) -> None:
         self.family, self.words = family, words
         self.printer = Printer(words)
+        self.estimator = Estimator(words.program.ranges)
 
     def lines(self) -> list[str]:
         return self.items(listing.arrange(self.family, self._can_hold_labels))
@@ -82,16 +81,14 @@ class FamilyPrinter:
 
     def _guard(self, guard: Term) -> str:
         """TLC evaluates every disjunct of an action, but stops early inside a comparison."""
-        estimator = Estimator(self.words.program.ranges)
         has_choice = any(
             (isinstance(each, Binary) and each.operator == "or")
             or (isinstance(each, Quantified | Call))
             for each in subterms(guard)
         )
         printed = self.printer.print(guard)
-        return (
-            f"{printed.closed} = TRUE" if has_choice and estimator.may_fail(guard) else printed.text
-        )
+        is_risky = has_choice and self.estimator.may_fail(guard)
+        return f"{printed.closed} = TRUE" if is_risky else printed.text
 
 
 class _StepPrinter:
@@ -102,6 +99,7 @@ class _StepPrinter:
     def body(self, body: Body, printer: Printer) -> list[str]:
         if is_long(body):
             return self._at_once(body, printer)
+        printer = printer.inner() if self.deferred else printer
         lines: list[str] = []
         opened: list[tuple[list[str], int]] = []
         for place, action in enumerate(body):
@@ -111,12 +109,12 @@ class _StepPrinter:
                     printer, action.condition, self.body(body[place + 1 :], printer), halt
                 )
                 break
-            if actions.gotos((action,)) or not actions.written_by((action,)) & self.deferred:
+            if actions.ends_step(action) or not actions.written_by((action,)) & self.deferred:
                 lines += self._action(action, printer)
                 continue
             if not opened or opened[-1][1] != len(lines):
                 opened.append(([], len(lines)))
-            printer = bind(action, printer, opened[-1][0])
+            bind(action, printer, opened[-1][0])
         for bindings, start in reversed(opened):
             if bindings:
                 lines[start:] = block(f"with ({', '.join(bindings)})", lines[start:])
@@ -127,10 +125,9 @@ class _StepPrinter:
         start = straight_start(body)
         results, changed = set_of_results(start, printer)
         printer, after = printer.binding(None, "after")
-        values: dict[object, str] = {
-            variable: f"{after}[{place}]" for place, variable in enumerate(changed, 2)
-        }
-        rest = self.body(body[len(start) :], replace(printer, bound={**printer.bound, **values}))
+        for place, variable in enumerate(changed, 2):
+            printer.bound[variable] = f"{after}[{place}]"
+        rest = self.body(body[len(start) :], printer)
         if any(isinstance(each, actions.Check) for each in start):
             rest = chain(
                 block(f'if ({after}[1] = "no")', rest), block("else", self._halt(f"{after}[1]"))
@@ -163,7 +160,7 @@ class _StepPrinter:
             case actions.Either((first, *others)):
                 lines = block("either", self.body(first, printer))
                 for other in others:
-                    lines = chain(lines, block("or", self.body(other, printer)))
+                    lines[-1:] = chain(lines[-1:], block("or", self.body(other, printer)))
                 return lines
             case Goto(label):
                 return self._settle(printer) + self._goto(label)

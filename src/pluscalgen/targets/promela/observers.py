@@ -10,7 +10,7 @@ from pluscalgen.language.walk import is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Goto, Report, branch
 from pluscalgen.lowering.core.algebra import binary, both, either, equal, negate
-from pluscalgen.lowering.core.program import Event, Family, Liveness, Program, Step
+from pluscalgen.lowering.core.program import Event, Family, Liveness, Program, Step, memberships
 from pluscalgen.lowering.core.terms import (
     DONE,
     FALSE,
@@ -44,11 +44,10 @@ def add_observers(program: Program) -> list[Ref]:
             _flip_on_change(program, family, step, change_bits)
     _track_places(program)
     _report_outcomes(program)
+    order = {variable: place for place, variable in enumerate(program.variables)}
     for step in program.steps:
-        written = actions.written_by(step.body) & program.scratch
-        clear = [
-            Assign(Ref(each), each.initial[0]) for each in program.variables if each in written
-        ]
+        written = sorted(actions.written_by(step.body) & program.scratch, key=order.__getitem__)
+        clear = [Assign(Ref(each), each.initial[0]) for each in written]
         step.body = actions.map_gotos(step.body, partial(_after, tuple(clear)))
     return change_bits
 
@@ -124,15 +123,15 @@ def _flip_on_change(program: Program, family: Family, step: Step, bits: list[Ref
 
 def _track_places(program: Program) -> None:
     """Labels that no claim tells apart share a number, so `place` changes as seldom as it can."""
-    asked = list(dict.fromkeys(t.places for t in program.subterms() if isinstance(t, At)))
+    asked = [term.places for term in program.subterms() if isinstance(term, At)]
     if not asked:
         return
-    codes = {(False,) * len(asked): Const(0, "at other")}
+    kinds = memberships(asked)
+    codes = {0: Const(0, "at other")}
     code_of: dict[object, Const] = {}
     for label in (*(step.label for step in program.steps), DONE):
-        key = tuple(label in places for places in asked)
         name = "end" if label is DONE else label.name
-        code_of[label] = codes.setdefault(key, Const(len(codes), f"at {name}"))
+        code_of[label] = codes.setdefault(kinds[label], Const(len(codes), f"at {name}"))
     starts = [code_of[next(iter(f.steps))] for f in program.user_families for _ in f.ids.values]
     place = Variable("place", "integer", tuple(starts), "observer", index=program.ids, start="each")
     place.note = "where each process is, as far as the claims care"
@@ -141,8 +140,8 @@ def _track_places(program: Program) -> None:
     def from_place(term: Term) -> Term:
         if not isinstance(term, At):
             return term
-        wanted = {code_of[label] for label in term.places}
-        return either(*(equal(Ref(place, term.process), c) for c in codes.values() if c in wanted))
+        wanted = sorted({code_of[label] for label in term.places}, key=lambda code: code.value)
+        return either(*(equal(Ref(place, term.process), code) for code in wanted))
 
     def move(me: Term, source: Label, goto: Goto) -> Body:
         is_same = code_of[goto.label] == code_of[source]

@@ -3,8 +3,18 @@
 from dataclasses import dataclass, replace
 
 from pluscalgen.lowering.core import actions
-from pluscalgen.lowering.core.actions import Assign, Body, Check, Choose, Either, Goto, Halt, If
-from pluscalgen.lowering.core.algebra import both, negate, substitute, subterms, variables_in
+from pluscalgen.lowering.core.actions import (
+    Action,
+    Assign,
+    Body,
+    Check,
+    Choose,
+    Either,
+    Goto,
+    Halt,
+    If,
+)
+from pluscalgen.lowering.core.algebra import both, is_larger, negate, substitute, subterms
 from pluscalgen.lowering.core.program import Step
 from pluscalgen.lowering.core.terms import Ref, Term, Variable
 
@@ -43,38 +53,45 @@ def _collect(
 ) -> None:
     """`values` has the scalars assigned so far, `opaque` what has changed in other ways."""
     values, opaque = dict(values), set(opaque)
+    effects: list[Action] = list(so_far.effects)
 
     def is_known(term: Term) -> bool:
         # `P[k].r` may be the very cell that was assigned as `r`.
-        remote = {each.variable for each in subterms(term) if isinstance(each, Ref) and each.owner}
-        return not (variables_in(term) & opaque or remote & actions.written_by(so_far.effects))
+        return not any(
+            each.variable in opaque or (each.owner and Ref(each.variable) in values)
+            for each in subterms(term)
+            if isinstance(each, Ref)
+        )
+
+    def now() -> Option:
+        return replace(so_far, effects=tuple(effects))
 
     def given(condition: Term) -> Option:
         if not is_known(condition) or len(found) > MOST_OPTIONS:
             raise _TangledError
-        return replace(so_far, guard=both(so_far.guard, substitute(condition, values)))
+        return replace(now(), guard=both(so_far.guard, substitute(condition, values)))
 
     for action in body:
         if isinstance(action, Goto):
-            found.append(replace(so_far, end=action))
+            found.append(replace(now(), end=action))
         elif isinstance(action, Check):
             found.append(replace(given(negate(action.condition)), effects=(), end=action.halt))
             so_far = given(action.condition)
         elif isinstance(action, Either):
             for number, block in enumerate(action.branches):
-                _collect(block, replace(so_far, choice=number), values, opaque, found)
-        elif isinstance(action, If) and actions.gotos((action,)):
+                _collect(block, replace(now(), choice=number), values, opaque, found)
+        elif isinstance(action, If) and actions.ends_step(action):
             _collect(action.then, given(action.condition), values, opaque, found)
             _collect(action.otherwise, given(negate(action.condition)), values, opaque, found)
         else:
-            so_far = replace(so_far, effects=(*so_far.effects, action))
+            effects.append(action)
             if (
                 isinstance(action, Assign)
                 and not action.target.variable.index
                 and is_known(action.value)
             ):
                 value = substitute(action.value, values)
-                if sum(1 for _ in subterms(value)) <= LARGEST_VALUE:
+                if not is_larger(value, LARGEST_VALUE):
                     values[action.target] = value
                     opaque.discard(action.target.variable)
                     continue
