@@ -7,6 +7,7 @@ from pluscalgen.lowering.pipeline import lower
 from pluscalgen.lowering.request import Request
 from pluscalgen.targets.promela.model import print_promela
 from support.runs import program
+from support.translating import array, description, lines, translate, variables
 
 SHARED = "shared: {x: 0, y: 1}"
 
@@ -50,3 +51,28 @@ def test_an_invariant_too():
 def test_a_long_flat_expression_is_fine():
     head = "shared: {a: {index: 1..300, init: 0}, x: 0}"
     assert "a[300]" in spec(head, "x := max(a) + sum(a)")
+
+
+def test_tuples_that_nest_too_deeply_are_refused():
+    wrap = f"count(({'x, ' * 15}{{0}}) < ({'y, ' * 15}y) for k{{1}} in 0..0)"
+    assert "proctype p" in spec(SHARED, f"assert {nested(wrap, 2)} = 0")
+    with pytest.raises(InputError, match=r":6:\d+: written out.* levels"):
+        spec(SHARED, f"assert {nested(wrap, 24)} = 0")
+
+
+def test_a_filter_that_may_skip_too_many_accesses_is_refused():
+    code = "x := sum(a[j] for j in 1..1000 if r > j)"
+    with pytest.raises(InputError, match=r":9:7: this may skip more than"):
+        translate(description(code, array(1000), head="machine: {atomicity: access}"))
+
+
+def test_a_process_may_pass_many_empty_loops():
+    pluscal, _ = translate(description("skip\n" + lines("for j in 1..0: skip", 500) + "x := 7"))
+    assert "x := 7" in pluscal
+
+
+def test_many_buffered_variables_do_not_nest_deeply():
+    code, head = lines("x{0} := 1", 100), "machine: {memory: tso}"
+    pluscal, promela = translate(description(code, variables("x", 100), head=head))
+    assert '"x99"' in pluscal
+    assert " " * 100 not in promela
