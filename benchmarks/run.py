@@ -8,21 +8,17 @@ import json
 import re
 import shutil
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import by_hand
 import pluscalgen
+import translating
 from measuring import PLUSCALGEN, Measurement, measure, medians
 from pluscalgen import catalogue
-from pluscalgen.checking.export import request_for
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language import properties
-from pluscalgen.lowering.pipeline import lower
-from pluscalgen.targets.pluscal.module import print_pluscal
-from pluscalgen.targets.promela.model import print_promela
 
 SMALL = 5000
 LOCK = ["-p", "mutex", "-p", "starvation_free"]
@@ -160,30 +156,12 @@ def growth(folder: Path, runs: int) -> None:
             show_row(entry, n, engine.upper(), *states, *str(result).split(", "))
 
 
-def translation(folder: Path, runs: int) -> None:
-    """Loading and translating should take time in proportion to the size of the file."""
-    commands = []
-    for size in (1000, 100):
-        body = "".join(
-            f"        if x < {n}: x := x + 1\n        await x > 0 or y = i\n"
-            for n in range(size // 3)
-        )
-        text = "shared: {x: 0, y: 0}\nprocesses:\n  P:\n    for: i in 0..1\n"
-        text += "    code: |\n      loop:\n        ncs\n"
-        (folder / f"{size}.yaml").write_text(f"{text}{body}        cs\n", encoding="utf-8")
-        commands.append(partial(_translate, folder / f"{size}.yaml"))
-    large, usual = medians(runs, *commands)
-    print(
-        f"1,000 statements against 100: {large.seconds:.2f} s, {large.seconds / usual.seconds:.1f}×"
-    )
-
-
-def _translate(path: Path) -> Measurement:
-    started = time.perf_counter()
-    description = pluscalgen.load(path, atomicity="access")
-    request = request_for(description, properties.default(description), merge=True)
-    texts = [each(lower(description, request)).text for each in (print_pluscal, print_promela)]
-    return Measurement(time.perf_counter() - started, 0, "".join(texts))
+def translation(_folder: Path, runs: int) -> None:
+    print()
+    show_row(*translating.HEADER)
+    print("|---" * len(translating.HEADER) + "|")
+    for row in translating.rows(runs):
+        show_row(*row)
 
 
 ROWS: dict[str, Callable[[Path, int], None]] = {
