@@ -1,4 +1,4 @@
-"""Past some size, passes settle for a coarser answer. Here they do so on small programs."""
+"""Past some size, passes give coarser answers and printers use other forms. Here, on small ones."""
 
 from functools import cache
 
@@ -7,6 +7,8 @@ import pytest
 from pluscalgen.lowering.core import intervals
 from pluscalgen.lowering.passes import lifetimes, machine, merging, ranges
 from pluscalgen.lowering.steps import jumps
+from pluscalgen.targets.pluscal import bindings
+from pluscalgen.targets.promela import limits
 from support.comparison import differences
 from support.generator import sample
 from support.runs import CASES
@@ -19,8 +21,16 @@ SIZES = (
     (machine, "LONGEST_CHAIN", 1),
     (jumps, "MOST_CROSSINGS", 0),
     (ranges, "MOST_TRACKED", 1),
+    (bindings, "LONGEST_NESTED", 1),
+    (bindings, "LONGEST_STAGE", 1),
+    (limits, "MOST_D_STEPS", 0),
+    (limits, "LONGEST_MERGE", 2),
+    (limits, "MOST_OPTIONS", 2),
+    (limits, "MOST_SAFETY_CLAIMS", 1),
+    (limits, "MOST_PRINTF_VALUES", 1),
+    (limits, "LONGEST_CHAIN", 1),
 )
-programs = cache(lambda: sample(1, 12, max_states=200))
+programs = cache(lambda: sample(1, 30, max_states=200))
 
 
 @pytest.fixture(autouse=True)
@@ -30,10 +40,10 @@ def small_sizes(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "number", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 3)) for n in range(12)]
+    "number", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 3)) for n in range(30)]
 )
 def test_verdicts_stay_the_same(workshop, number):
-    assert differences(programs()[number], workshop)[0] == []
+    assert differences(programs()[number], workshop, merge=number % 3 > 0)[0] == []
 
 
 def test_each_buffered_write_reaches_its_variable(workshop):

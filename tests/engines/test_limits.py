@@ -12,9 +12,7 @@ from pluscalgen.engines.tlc import jvm
 from pluscalgen.errors import InputError
 from pluscalgen.language.loader import load_text
 from pluscalgen.targets.promela import limits
-from support.comparison import differences
 from support.extremes import ENGINE_LIMITS, LANGUAGE_LIMITS
-from support.generator import sample
 from support.runs import answers, case, fault, program
 
 EXTREMES = LANGUAGE_LIMITS | ENGINE_LIMITS
@@ -122,17 +120,3 @@ def test_a_failure_gives_its_own_cause(workshops, monkeypatch):
     result = check(fault("long-atomic"), Question(("same",)), workshops("spin"))
     assert "d_step sequence too long" in result.properties["same"].reason
     assert "scratch" not in result.properties["same"].reason
-
-
-@pytest.mark.spin
-@pytest.mark.slow
-@pytest.mark.parametrize("number", range(30))
-def test_the_forms_for_large_models_mean_the_same(workshops, monkeypatch, number):
-    """Random programs are too small to need these, unless the limits shrink."""
-    for name, value in (("MOST_D_STEPS", 0), ("LONGEST_MERGE", 2), ("MOST_OPTIONS", 2)):
-        monkeypatch.setattr(limits, name, value)
-    for name in ("MOST_SAFETY_CLAIMS", "MOST_PRINTF_VALUES", "LONGEST_CHAIN"):
-        monkeypatch.setattr(limits, name, 1)
-    (text,) = sample(7000 + number, 1, max_states=400)
-    found, _ = differences(text, workshops("spin"), merge=number % 3 > 0)
-    assert found == [], text

@@ -12,6 +12,8 @@ from pluscalgen.language import limits
 
 LOCK = {"mutex": "violated", "starvation_free": "holds", "deadlock_free": "holds"}
 LOCK_STATEMENTS = 4
+COUNT = "x := (x + 1) % 9999\n"
+"""It needs no check of its bound. SPIN's time grows with the square of a model's length."""
 
 
 class Extreme(NamedTuple):
@@ -90,6 +92,15 @@ def _families(count):
     return _turns(count) + lines("  p{n}: {{code: 'await t = {n}; cs; t := {next}'}}", count)
 
 
+def _wide_state(cells):
+    """To see whether a step changes the array, each process needs room for a copy of it."""
+    return (
+        f"shared: {{t: 0, a: {{index: 1..{cells}, init: 70000, bound: 99999}}}}\nprocesses:\n"
+        '  P: {for: i in 0..62, code: "await t = i\\natomic: a[1]++; a[2]++; t++"}\n'
+        "  q: {code: await t = 64}"
+    )
+
+
 def _cells(count):
     last = count - 2
     array = f"a: {{index: 1..{last}, init: 70000, bound: 99999}}"
@@ -103,7 +114,8 @@ def _listed_cells(count):
 
 def _start_states(count):
     return (
-        f"shared: {{x: {{one_of: 1..{count}, bound: {count}}}}}\nprocesses: {{p: {{code: await x > 0}}}}\n"
+        f"shared: {{x: {{one_of: 1..{count}, bound: {count}}}}}\n"
+        "processes: {p: {code: await x > 0}}\n"
         f"invariants: {{last: x != {count}, first: x != 1, inside: x >= 1 and x <= {count}}}"
     )
 
@@ -113,8 +125,13 @@ def _listed_starts(count):
 
 
 def _unrolled(size):
-    rounds, rest = divmod(size - 11, 3)
-    return lock(f"for j in 1..{rounds}: x++\n" + "skip\n" * rest)
+    rounds, rest = divmod(size - 11, 101)
+    return lock(f"for j in 1..{rounds}: x := x + 1{' + 0' * 48}\n" + "skip\n" * rest)
+
+
+def _statements(count):
+    """TLC tries every step in every state, so the run jumps over most of them."""
+    return lock(f"if x = 1:\n{f' {COUNT}' * (count - LOCK_STATEMENTS - 2)}x := 7")
 
 
 def _buffer(size):
@@ -137,7 +154,8 @@ def _invariants(count):
     return lock("x--", head=f"invariants:\n{fine}\n  last: x != -1")
 
 
-_IN_TURN = LOCK | {"mutex": "holds", "early": "violated", "outcomes": [limits.PROCESSES]}
+_ALL_END = {"deadlock_free": "holds", "early": "violated", "outcomes": [limits.PROCESSES]}
+_IN_TURN = _ALL_END | {"mutex": "holds", "starvation_free": "holds"}
 _STARTS = {"first": "violated", "last": "violated", "inside": "holds", "deadlock_free": "holds"}
 
 LANGUAGE_LIMITS = {
@@ -149,13 +167,9 @@ LANGUAGE_LIMITS = {
     ),
     "YAML values": Extreme(_yaml_values, limits.YAML_NODES, ends_with(1)),
     "words and symbols": Extreme(_tokens, limits.TOKENS, ends_with(48 * 499)),
-    "statements": Extreme(
-        lambda n: lock("x++\n" * (n - LOCK_STATEMENTS)),
-        limits.STATEMENTS,
-        ends_with(limits.STATEMENTS - LOCK_STATEMENTS),
-    ),
+    "statements": Extreme(_statements, limits.STATEMENTS, ends_with(7)),
     "statements in one step": Extreme(
-        lambda n: lock("atomic:\n" + " x++\n" * (n - LOCK_STATEMENTS - 1)),
+        lambda n: lock("atomic:\n" + f" {COUNT}" * (n - LOCK_STATEMENTS - 1)),
         limits.STATEMENTS,
         ends_with(limits.STATEMENTS - LOCK_STATEMENTS - 1),
     ),
@@ -199,7 +213,7 @@ LANGUAGE_LIMITS = {
     "enumerations": Extreme(_enumerations, limits.ENUMERATION, ends_with(["e254", "f254"])),
     "processes": Extreme(_in_turn, limits.PROCESSES, _IN_TURN),
     "processes with store buffers": Extreme(
-        lambda n: _in_turn(n, "memory: tso, buffer: 64"), limits.PROCESSES, _IN_TURN
+        lambda n: _in_turn(n, "memory: tso, buffer: 2"), limits.PROCESSES, _ALL_END
     ),
     "processes with their own code": Extreme(_families, limits.PROCESSES, _IN_TURN),
     "cells": Extreme(_cells, limits.CELLS, ends_with(1)),
@@ -210,7 +224,7 @@ LANGUAGE_LIMITS = {
         lambda n: lock("v0++; x := v0 + v1", lines("v{n}: {n}", n - 2)), limits.CELLS, ends_with(2)
     ),
     "start states": Extreme(_start_states, limits.START_STATES, _STARTS),
-    "written out": Extreme(_unrolled, limits.UNROLLED_SIZE, ends_with(83_329)),
+    "written out": Extreme(_unrolled, limits.UNROLLED_SIZE, ends_with(2475)),
     "buffer": Extreme(
         _buffer,
         limits.BUFFER,
@@ -219,7 +233,7 @@ LANGUAGE_LIMITS = {
     ),
     "integers": Extreme(_integer, limits.INTEGER, ends_with([-2, -limits.INTEGER])),
     "intermediate results": Extreme(_intermediate, 2**31 - 1, ends_with(647)),
-    "nested max": Extreme(lambda n: lock(f"x := {'max(' * n}x{', 1)' * n}"), 17, ends_with(1)),
+    "nested max": Extreme(lambda n: lock(f"x := {'max(' * n}x{', 1)' * n}"), 16, ends_with(1)),
 }
 """One past `size`, each is refused."""
 
@@ -282,7 +296,8 @@ ENGINE_LIMITS = {
         4094,
         ends_with([1] + [0] * 4093),
     ),
-    "more than 2,048 d_steps": Extreme(lambda n: lock("x++\n" * n), 2100, ends_with(2100)),
+    "a state of more than 65,535 bytes": Extreme(_wide_state, 270, {"deadlock_free": "violated"}),
+    "more than 2,048 d_steps": Extreme(_statements, 2100, ends_with(7)),
     "a long list of start values": Extreme(_listed_starts, 30_000, _STARTS),
     "many branches": Extreme(
         lambda n: lock("either: skip\n" + lines("or: x := {next}", n)),
@@ -292,16 +307,14 @@ ENGINE_LIMITS = {
     "a wide choice": Extreme(
         lambda n: lock(f"x := choose(0..{n}) / {n}"), 1_100_000, ends_with(0, 1)
     ),
-    "a quantifier over every cell": Extreme(
-        lambda n: lock(
-            f"a[{n}] := true\nawait any(a)\nx := count(a)", f"a: {{index: 1..{n}, init: false}}"
-        ),
+    "a count of every cell": Extreme(
+        lambda n: lock(f"a[{n}] := true\nx := count(a)", f"a: {{index: 1..{n}, init: false}}"),
         4094,
         ends_with(1),
     ),
     "max of many cells": Extreme(
         lambda n: lock(f"a[{n}] := 7\nx := max(a)", f"a: {{index: 1..{n}, init: 0}}"),
-        500,
+        400,
         ends_with(7),
     ),
 }

@@ -19,5 +19,4 @@ _MEANINGS = {
 
 
 def claim_meaning(program: Program, name: str) -> str:
-    invariants = {each.name: each.text for each in program.description.invariants}
-    return invariants.get(name) or _MEANINGS[name]
+    return program.invariants[name].text if name in program.invariants else _MEANINGS[name]

@@ -15,6 +15,8 @@ from pluscalgen.targets.pluscal.expressions import Printer, Vocabulary
 
 LONGEST_NESTED = 10
 """In actions. Each may add a level, and `pcal.trans` crashes at about thirty."""
+LONGEST_STAGE = 50
+"""In actions. TLC's parser takes time in the square of the depth of nesting."""
 
 
 def halt_text(halt: Halt, words: Vocabulary) -> str:
@@ -77,8 +79,7 @@ def bind(action: Action, printer: Printer, bindings: list[str], when: Term = TRU
         return
     assert isinstance(action, Assign | Choose)
     variable = action.target.variable
-    is_unset = variable in printer.words.program.scratch and variable not in printer.bound
-    old = printer.text(variable.initial[0]) if is_unset else printer.whole(variable)
+    old = _value_so_far(variable, printer)
     if isinstance(action, Choose):
         new, old = printer.span(action.low, action.high), f"{{{old}}}"
     elif path := printer.subscripts(action.target):
@@ -96,9 +97,31 @@ def bind(action: Action, printer: Printer, bindings: list[str], when: Term = TRU
     )
 
 
+def _value_so_far(variable: Variable, printer: Printer) -> str:
+    is_unset = variable in printer.words.program.scratch and variable not in printer.bound
+    return printer.text(variable.initial[0]) if is_unset else printer.whole(variable)
+
+
 def set_of_results(body: Body, printer: Printer) -> tuple[list[str], list[Variable]]:
-    """A set of tuples, and its variables: why the step halts, then the value of each."""
-    printer = printer.inner()
+    """A set of tuples, and its variables: why the step halts, then the value of each.
+
+    A long body goes in stages, each of which draws from the results of the one before.
+    """
+    changed = sorted(actions.written_by(body), key=printer.words.order.__getitem__)
+    length = max(LONGEST_STAGE, len(changed))  # Each stage lists them all.
+    openers: list[str] = []
+    closers = _stage(body[:length], changed, printer.inner())
+    for start in reversed(range(length, len(body), length)):
+        inner = printer.inner()
+        before = inner.bind(None, "before")
+        inner.bound.update((each, f"{before}[{place}]") for place, each in enumerate(changed, 2))
+        openers.append(f'UNION {{IF {before}[1] # "no" THEN {{{before}}} ELSE')
+        openers += [*_stage(body[start : start + length], changed, inner), f": {before} \\in"]
+        closers.append("}")
+    return openers + closers, changed
+
+
+def _stage(body: Body, changed: list[Variable], printer: Printer) -> list[str]:
     openers: list[str] = []
     closers: list[str] = []
     for action in body:
@@ -112,6 +135,5 @@ def set_of_results(body: Body, printer: Printer) -> tuple[list[str], list[Variab
         bind(action, printer, bindings)
         openers += ["UNION {"] * len(bindings)
         closers += [f": {each}}}" for each in bindings]
-    changed = sorted(actions.written_by(body), key=printer.words.order.__getitem__)
-    result = ", ".join(['"no"', *map(printer.whole, changed)])
-    return [*openers, f"{{<<{result}>>}}", *reversed(closers)], changed
+    result = ", ".join(['"no"', *(_value_so_far(each, printer) for each in changed)])
+    return [*openers, f"{{<<{result}>>}}", *reversed(closers)]

@@ -1,6 +1,5 @@
 """Puts a PlusCal module and its TLC configurations together."""
 
-from pluscalgen.targets.start_values import as_ranges
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,6 +16,7 @@ from pluscalgen.targets.pluscal.expressions import Printer, Vocabulary
 from pluscalgen.targets.pluscal.naming import module_name, name_program
 from pluscalgen.targets.pluscal.statements import FamilyPrinter
 from pluscalgen.targets.rendering import machine_summary, render
+from pluscalgen.targets.start_values import as_ranges
 from pluscalgen.targets.text import Names
 
 LONGEST_LIST = 100

@@ -1,9 +1,7 @@
 """Declares the variables of a model, and sets up those that a declaration cannot start."""
 
-from pluscalgen.targets.start_values import as_ranges
 from collections.abc import Iterator
 from functools import reduce
-from itertools import groupby
 
 from pluscalgen.lowering.core.algebra import constant, rewrite, shift, subterms
 from pluscalgen.lowering.core.intervals import EITHER_WAY
@@ -11,6 +9,7 @@ from pluscalgen.lowering.core.terms import Binary, Const, Interval, Ref, Self, T
 from pluscalgen.targets.promela import limits
 from pluscalgen.targets.promela.blocks import any_between, selection
 from pluscalgen.targets.promela.expressions import Printer, Vocabulary, cell_count, first_index
+from pluscalgen.targets.start_values import as_ranges
 
 
 def integer_type(*intervals: Interval) -> str:
