@@ -8,12 +8,13 @@ import json
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import by_hand
 import pluscalgen
+import stopping
 import translating
 from measuring import PLUSCALGEN, Measurement, measure, medians
 from pluscalgen import catalogue
@@ -156,12 +157,20 @@ def growth(folder: Path, runs: int) -> None:
             show_row(entry, n, engine.upper(), *states, *str(result).split(", "))
 
 
-def translation(_folder: Path, runs: int) -> None:
+def _show_table(header: tuple[str, ...], rows: Iterator[tuple[str, ...]]) -> None:
     print()
-    show_row(*translating.HEADER)
-    print("|---" * len(translating.HEADER) + "|")
-    for row in translating.rows(runs):
+    show_row(*header)
+    print("|---" * len(header) + "|")
+    for row in rows:
         show_row(*row)
+
+
+def translation(_folder: Path, runs: int) -> None:
+    _show_table(translating.HEADER, translating.rows(runs))
+
+
+def stops(folder: Path, _runs: int) -> None:
+    _show_table(stopping.HEADER, stopping.rows(folder))
 
 
 ROWS: dict[str, Callable[[Path, int], None]] = {
@@ -176,6 +185,7 @@ ROWS: dict[str, Callable[[Path, int], None]] = {
         cached,
         growth,
         translation,
+        stops,
     )
 }
 

@@ -24,7 +24,7 @@ from support.runs import CASES, FAULTS, answers, case
 MUTEX = Question(("mutex",))
 HUGE = """
 shared: {x: 0, y: 0}
-processes: {p: {code: "atomic: for j in 1..30000: x := (y + x + j) % 7"}}
+processes: {p: {code: "atomic: for j in 1..25000: x := (y + x + j) % 7"}}
 """
 """Its translation takes far longer than any time limit here."""
 

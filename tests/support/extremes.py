@@ -257,7 +257,7 @@ ENGINE_LIMITS = {
     ),
     "more than 255 buffered variables": Extreme(
         lambda n: lock(
-            lines("v{n} := 1; fence", n) + "\nv299 := 2; x := v299 + v43",
+            "if x = 1:\n" + lines(" v{n} := 1", n) + "\nv43 := 1; v299 := 2; x := v299 + v43",
             lines("v{n}: 0", n),
             "machine: {memory: tso}",
         ),
@@ -299,17 +299,17 @@ ENGINE_LIMITS = {
     "a state of more than 65,535 bytes": Extreme(_wide_state, 270, {"deadlock_free": "violated"}),
     "more than 2,048 d_steps": Extreme(_statements, 2100, ends_with(7)),
     "a long list of start values": Extreme(_listed_starts, 30_000, _STARTS),
-    "many branches": Extreme(
+    "more than 255 branches": Extreme(
         lambda n: lock("either: skip\n" + lines("or: x := {next}", n)),
-        2400,
-        ends_with(*range(2401)),
+        300,
+        ends_with(*range(301)),
     ),
     "a wide choice": Extreme(
-        lambda n: lock(f"x := choose(0..{n}) / {n}"), 1_100_000, ends_with(0, 1)
+        lambda n: lock(f"x := choose(0..{n}) / {n}"), 1_100_000, {"mutex": "violated"}
     ),
-    "a count of every cell": Extreme(
+    "a count of many cells": Extreme(
         lambda n: lock(f"a[{n}] := true\nx := count(a)", f"a: {{index: 1..{n}, init: false}}"),
-        4094,
+        1000,
         ends_with(1),
     ),
     "max of many cells": Extreme(

@@ -55,7 +55,7 @@ def test_a_long_flat_expression_is_fine():
 
 def test_tuples_that_nest_too_deeply_are_refused():
     wrap = f"count(({'x, ' * 15}{{0}}) < ({'y, ' * 15}y) for k{{1}} in 0..0)"
-    assert "proctype p" in spec(SHARED, f"assert {nested(wrap, 2)} = 0")
+    assert "proctype p" in spec(SHARED, f"assert {nested(wrap, 15)} = 0")
     with pytest.raises(InputError, match=r":6:\d+: written out.* levels"):
         spec(SHARED, f"assert {nested(wrap, 24)} = 0")
 
@@ -76,3 +76,10 @@ def test_many_buffered_variables_do_not_nest_deeply():
     pluscal, promela = translate(description(code, variables("x", 100), head=head))
     assert '"x99"' in pluscal
     assert " " * 100 not in promela
+
+
+def test_the_short_cuts_for_large_programs_refuse_nothing():
+    """Only an interval at each step shows that `big` is small where it is squared."""
+    locals_ = "".join(f"r{n}: 0, " for n in range(40)) + "big: {init: 99999, bound: 99999}"
+    squares = program("", f"{{{locals_}}}", p="big := 2; r0 := big * big")
+    assert "big * big" in print_promela(lower(squares, Request(("assertions",)))).text

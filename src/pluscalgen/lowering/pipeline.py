@@ -1,8 +1,10 @@
 """Lowers a description to the core program that checks a request."""
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from weakref import WeakKeyDictionary
 
@@ -19,7 +21,7 @@ from pluscalgen.lowering.passes.lifetimes import reset_dead_locals
 from pluscalgen.lowering.passes.locations import resolve_places
 from pluscalgen.lowering.passes.machine import add_scheduler, add_store_buffers
 from pluscalgen.lowering.passes.merging import merge_local_steps
-from pluscalgen.lowering.passes.ranges import infer_ranges
+from pluscalgen.lowering.passes.ranges import MayOverflowError, infer_ranges
 from pluscalgen.lowering.passes.temporaries import tidy
 from pluscalgen.lowering.passes.victims import confine_victims
 from pluscalgen.lowering.passes.waiting import add_waiting_observer
@@ -28,13 +30,27 @@ from pluscalgen.lowering.steps.declarations import declare
 from pluscalgen.lowering.steps.families import FamilyBuilder
 from pluscalgen.lowering.steps.scope import Scope, Symbols
 
+RECURSION_LIMIT = 3000
+"""The passes and printers take a few frames for each level of a term or a step."""
+
 _locks: WeakKeyDictionary[Description, threading.Lock] = WeakKeyDictionary()
 
 
 def lower(description: Description, request: Request) -> Program:
     """The caller may change the program."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
+    try:
+        return _lower(description, request)
+    except MayOverflowError:
+        # No file is refused on account of the short cuts that keep large ones quick.
+        return _lower(description, replace(request, precise_intervals=True))
+
+
+def _lower(description: Description, request: Request) -> Program:
     with _building(description):
-        algorithm, symbols = _algorithm(description, request.ignore_bounds)
+        algorithm, symbols = _algorithm(
+            description, request.ignore_bounds, request.precise_intervals
+        )
     program = algorithm.copy()
     add_scheduler(program)
     Claims(program, Scope(symbols), request).add()
@@ -62,7 +78,9 @@ def _building(description: Description) -> Iterator[None]:
 
 
 @lru_cache(maxsize=32)
-def _algorithm(description: Description, ignore_bounds: bool) -> tuple[Program, Symbols]:
+def _algorithm(
+    description: Description, ignore_bounds: bool, precise_intervals: bool
+) -> tuple[Program, Symbols]:
     """The costly part, which all searches of a description share."""
     symbols = declare(description, ignore_bounds)
     for family in description.families:
@@ -70,7 +88,7 @@ def _algorithm(description: Description, ignore_bounds: bool) -> tuple[Program, 
     program = _assemble(symbols)
     tidy(program)
     if not ignore_bounds:
-        infer_ranges(program)
+        infer_ranges(program, precise=precise_intervals)
     hoist_guards(program)
     add_store_buffers(program)
     return program, symbols

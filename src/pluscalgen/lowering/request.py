@@ -23,3 +23,5 @@ class Request:
     """Fewer states for the same verdicts. A shortest trace of such a spec may not be shortest."""
     ignore_bounds: bool = False
     """Integers are unbounded: nothing is cut, no check is dropped and no range is known."""
+    precise_intervals: bool = False
+    """Interval analysis takes no short cuts, and so may take quadratic time."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import jinja2
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.language.tree import Description
 from pluscalgen.resources import resource_folder
 from pluscalgen.targets.text import comment
@@ -25,7 +26,11 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(**values)
+    pieces = []
+    for piece in _environment().get_template(template).generate(**values):
+        checkpoint()
+        pieces.append(piece)
+    return "".join(pieces)
 
 
 def machine_summary(description: Description) -> str:

@@ -72,4 +72,4 @@ def _value(spec: PromelaSpec, number: int, kind: tree.Type) -> tree.Value:
         return bool(number) if kind == "boolean" else number
     if not 0 <= number < len(spec.words.enumeration):
         raise OutputError("SPIN printed a value that the model does not have")
-    return spec.words.enumeration[number]
+    return list(spec.words.enumeration)[number]

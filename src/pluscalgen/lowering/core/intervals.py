@@ -26,6 +26,8 @@ class Estimator:
     ranges: Mapping[Variable, Interval]
     lasting: Container[Term] = ()
     """Facts about these are never forgotten."""
+    precise: bool = False
+    """No fact is."""
     overflowed: bool = False
     """Some term so far may not fit the engines' 32-bit integers."""
     _failing: dict[terms.Definition, bool] = field(default_factory=dict)
@@ -104,7 +106,7 @@ class Estimator:
     def _learn(self, term: Term, value: Interval, facts: Facts) -> Facts:
         if isinstance(term, Const):
             return facts
-        if len(facts) > MOST_FACTS:
+        if len(facts) > MOST_FACTS and not self.precise:
             facts = {
                 each: known
                 for place, (each, known) in enumerate(facts.items())

@@ -7,8 +7,8 @@ from pluscalgen.lowering.core.algebra import parts
 from pluscalgen.lowering.core.terms import Binary, Buffered, Quantified, Term
 
 HEAVIEST = 1_000_000
-DEEPEST = 210
-"""Later passes recurse. The checks of an expression take two levels for each of its own."""
+DEEPEST = 500
+"""Later passes recurse: see `RECURSION_LIMIT`."""
 _REPEAT_OPERANDS = ("max", "min", "/", "%", "skipping")
 
 

@@ -70,7 +70,7 @@ class Claims:
         require_printable([value, safe], self.program.description, formula.expression.position)
         if self.request.ignore_bounds:
             return Guarded(value, safe)
-        estimator = Estimator(self.program.ranges)
+        estimator = Estimator(self.program.ranges, precise=self.request.precise_intervals)
         estimator.interval(value, {})
         if estimator.overflowed:
             raise overflow_error(self.program.description, formula.expression.position)

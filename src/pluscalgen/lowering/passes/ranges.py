@@ -29,8 +29,12 @@ MOST_TRACKED = 32
 """Of the user's locals in a family. Any further ones get one interval, as each costs every step."""
 
 
-def infer_ranges(program: Program) -> None:
-    analysis = _Analysis(program)
+class MayOverflowError(InputError):
+    """Some value may not fit the engines' integers."""
+
+
+def infer_ranges(program: Program, *, precise: bool) -> None:
+    analysis = _Analysis(program, precise)
     analysis.solve()
     for step in program.steps:
         if step.label in analysis.entries:
@@ -40,17 +44,17 @@ def infer_ranges(program: Program) -> None:
                 raise overflow_error(program.description, step.label.statement.position)
 
 
-def overflow_error(description: tree.Description, position: tree.Position) -> InputError:
+def overflow_error(description: tree.Description, position: tree.Position) -> MayOverflowError:
     message = f"a value here may exceed ±{LARGEST_INTEGER:,}, the most that the engines can hold"
     advice = "give its variables a smaller `bound` or `range`"
-    return InputError([description.problem(position, message, advice)])
+    return MayOverflowError([description.problem(position, message, advice)])
 
 
 class _Analysis:
-    def __init__(self, program: Program) -> None:
-        self.ranges = program.ranges
-        self.tracked = _tracked(program)
-        self.estimator = Estimator(self.ranges, self.tracked)
+    def __init__(self, program: Program, precise: bool) -> None:
+        self.ranges, self.precise = program.ranges, precise
+        self.tracked = _tracked(program, precise)
+        self.estimator = Estimator(self.ranges, self.tracked, precise)
         self.variables_in = cache(variables_in)
         self.growths: Counter[object] = Counter()
         self.landmarks = sorted(
@@ -96,7 +100,7 @@ class _Analysis:
             for variable in reads[place]:
                 self.readers[variable].add(place)
             visits[place] += 1
-            self.gives_up = visits[place] > MOST_VISITS
+            self.gives_up = visits[place] > MOST_VISITS and not self.precise
             step = self.steps[place]
             self.run(step.body, self.entries[step.label])
         self.gives_up = False
@@ -213,14 +217,14 @@ class _Worklist:
             yield self.place
 
 
-def _tracked(program: Program) -> dict[Term, Variable]:
+def _tracked(program: Program, precise: bool) -> dict[Term, Variable]:
     """The locals that get an interval at each step."""
     tracked: dict[Term, Variable] = {}
     users: Counter[str] = Counter()
     for each in program.variables:
         if each.family and each.index is None and each.type == "integer" and each.role != "counter":
             users[each.family] += each.role == "user"
-            if each.role != "user" or users[each.family] <= MOST_TRACKED:
+            if precise or each.role != "user" or users[each.family] <= MOST_TRACKED:
                 tracked[Ref(each)] = each
     return tracked
 

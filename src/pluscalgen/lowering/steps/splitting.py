@@ -14,7 +14,7 @@ from pluscalgen.lowering.core.algebra import literal, negate, substitute
 from pluscalgen.lowering.core.program import Step
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Label, Ref, Term
 
-DEEPEST_TESTS = 110
+DEEPEST_TESTS = 200
 """Before an access. The filter of a generator nests a test for each round that it may skip."""
 
 

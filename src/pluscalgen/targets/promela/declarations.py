@@ -22,8 +22,7 @@ def integer_type(*intervals: Interval) -> str:
 
 def value_range(variable: Variable, words: Vocabulary) -> Interval:
     if isinstance(variable.type, tuple):
-        enumerations = (v.type for v in words.program.variables if isinstance(v.type, tuple))
-        return Interval(0, len({name for names in enumerations for name in names}))
+        return Interval(0, words.enumeration_size)
     return words.program.ranges.get(variable, EITHER_WAY)
 
 

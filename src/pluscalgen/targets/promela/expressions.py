@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.actions import Halt
 from pluscalgen.lowering.core.algebra import binary, negate, shift, unroll
@@ -21,16 +22,25 @@ _MACROS = {"max": "LARGER", "min": "SMALLER", "skipping": "SKIPPING"}
 
 @dataclass
 class Vocabulary(BaseVocabulary):
-    buffered: list[Variable]
+    buffered: dict[Variable, int]
     """A buffered write names its variable by its place here, counted from 1."""
     constants: dict[str, int] = field(default_factory=dict)
     """The macros that stand for constants, names of enumerations and places."""
-    enumeration: list[str] = field(default_factory=list)
+    enumeration: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def halts(self) -> list[Halt]:
         """`halted` holds a place in this list, counted from 1."""
         return self.program.halts
+
+    @cached_property
+    def halt_codes(self) -> dict[Halt, int]:
+        return {halt: code for code, halt in enumerate(self.halts, 1)}
+
+    @cached_property
+    def enumeration_size(self) -> int:
+        types = (v.type for v in self.program.variables if isinstance(v.type, tuple))
+        return len({name for names in types for name in names})
 
     @cached_property
     def can_use_d_steps(self) -> bool:
@@ -60,19 +70,19 @@ class Printer:
         return self.text(shift(process, -self.words.program.ids.values.start))
 
     def address(self, ref: Ref) -> str:
-        return f"{self.words.buffered.index(ref.variable) + 1}, {self.text(ref.index or Const(0))}"
+        return f"{self.words.buffered[ref.variable]}, {self.text(ref.index or Const(0))}"
 
     def halt(self, halt: Halt) -> str:
         wish = f"BOUND_OF_{halt.variable.name}" if halt.variable else halt.kind.upper()
-        return self._macro(halt, wish, self.words.halts.index(halt) + 1).text
+        return self._macro(halt, wish, self.words.halt_codes[halt]).text
 
     def print(self, term: Term) -> Printed:
+        checkpoint()
         names = self.words.names
         match term:
             case Const(str(value)):
-                if value not in self.words.enumeration:
-                    self.words.enumeration.append(value)
-                return self._macro(("value", value), value, self.words.enumeration.index(value))
+                code = self.words.enumeration.setdefault(value, len(self.words.enumeration))
+                return self._macro(("value", value), value, code)
             case Const(value, str(name)):
                 # Two places can wish for one name.
                 is_users = name in self.words.program.description.constants
@@ -107,7 +117,7 @@ class Printer:
                 return Printed(f"{names['buffer_length']}[{self.slot(process)}]")
             case terms.Oldest(process, variable, "is"):
                 oldest = f"{names['buffer_variable']}[SLOT({self.slot(process)}, 0)]"
-                return Printed(f"{oldest} == {self.words.buffered.index(variable) + 1}", "=")
+                return Printed(f"{oldest} == {self.words.buffered[variable]}", "=")
             case terms.Oldest(process, _, part):
                 return Printed(f"{names[f'buffer_{part}']}[SLOT({self.slot(process)}, 0)]")
         raise AssertionError(term)

@@ -54,7 +54,8 @@ def print_promela(program: Program) -> PromelaSpec:
     outside |= {each for each in program.variables if each.family and declarations.varies(each)}
     found = (each for step in program.steps for each in actions.actions_in(step.body))
     buffered = dict.fromkeys(a.target.variable for a in found if isinstance(a, actions.Enqueue))
-    words = Vocabulary(program, name_program(program), outside, list(buffered))
+    codes = {variable: code for code, variable in enumerate(buffered, 1)}
+    words = Vocabulary(program, name_program(program), outside, codes)
     printer, names = Printer(words), words.names
     setup = list(declarations.cells_to_set_up(words))
     first_pid = int(bool(setup))
