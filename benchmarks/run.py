@@ -19,7 +19,7 @@ import translating
 from measuring import PLUSCALGEN, Measurement, measure, medians
 from pluscalgen import catalogue
 from pluscalgen.interpreter import interpreter_for
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 
 SMALL = 5000
 LOCK = ["-p", "mutex", "-p", "starvation_free"]
@@ -74,7 +74,7 @@ def _variants(
 
 
 def peterson(folder: Path, runs: int) -> None:
-    names = properties.default(pluscalgen.load("peterson"))
+    names = applicability.default(pluscalgen.load("peterson"))
     for engine, target in (("spin", 0.25), ("tlc", 0.5)):
         mine = _variants("`check peterson`", engine, folder, "check", "peterson")
         *results, _ = compare(

@@ -8,7 +8,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 
 from pluscalgen.checking.export import request_for
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.targets.pluscal.module import print_pluscal
@@ -48,7 +48,7 @@ SHAPES: dict[str, tuple[Callable[[int], str], int]] = {
 
 def _translate(text: str) -> None:
     description = load_text(text)
-    request = request_for(description, properties.default(description), merge=True)
+    request = request_for(description, applicability.default(description), merge=True)
     for printer in (print_pluscal, print_promela):
         printer(lower(description, request))
 

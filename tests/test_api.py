@@ -9,7 +9,7 @@ import pluscalgen
 from support.runs import CASES
 
 LAYERS = [
-    {"version", "errors", "results", "resources", "cancellation"},
+    {"version", "errors", "results", "resources", "cancellation", "properties"},
     {"components", "files", "catalogue", "language"},
     {"counterexample", "loading"},
     {"interpreter", "lowering"},
@@ -18,6 +18,7 @@ LAYERS = [
     {"engines"},
     {"traces"},
     {"checking", "proving", "diagrams"},
+    {"simulation"},
     {"reports"},
     {"api"},
     {"cli", "__init__"},

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from pluscalgen.language.applicability import applicable
 from pluscalgen.language.loader import load_file
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.language.properties import applicable
 from support.descriptions import meaning
 from support.reference import reference_verdicts
 

@@ -13,6 +13,7 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import core_count
 from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.loader import load_text
+from pluscalgen.language.machine import Atomicity, Memory, Scheduler
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.tree import Description
 from pluscalgen.results import Batch, Result
@@ -26,9 +27,9 @@ def load(
     path: str | Path,
     *,
     constants: Mapping[str, bool | int] | None = None,
-    atomicity: Literal["statement", "access"] | None = None,
-    memory: Literal["sc", "tso"] | None = None,
-    scheduler: Literal["parallel", "uniprocessor", "priority"] | None = None,
+    atomicity: Atomicity | None = None,
+    memory: Memory | None = None,
+    scheduler: Scheduler | None = None,
 ) -> Description:
     """Reads a file, or an entry of the catalogue. The keywords override the file's settings."""
     entry = catalogue.look_up(path)
@@ -57,7 +58,7 @@ def export(
     description: Description | str | Path,
     folder: str | Path,
     *,
-    to: Literal["pluscal", "promela", "all"] = "all",
+    to: Literal["pluscal", "promela", "all", "core"] = "all",
     properties: Properties = None,
     force: bool = False,
 ) -> exporting.Export:

@@ -12,8 +12,8 @@ from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language.loader import load_text
 from pluscalgen.reports.html.model import PageModel
 from pluscalgen.reports.scenario import Exhibit
-from pluscalgen.reports.schedule.notation import Move
-from pluscalgen.reports.schedule.playing import play
+from pluscalgen.simulation.schedule import Move
+from pluscalgen.simulation.simulator import play
 from support.generator import sample
 
 

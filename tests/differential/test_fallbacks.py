@@ -4,8 +4,9 @@ from functools import cache
 
 import pytest
 
+from pluscalgen.lowering import memory
 from pluscalgen.lowering.core import intervals
-from pluscalgen.lowering.passes import lifetimes, machine, merging, ranges
+from pluscalgen.lowering.passes import lifetimes, merging, ranges
 from pluscalgen.lowering.steps import jumps
 from pluscalgen.targets.pluscal import bindings
 from pluscalgen.targets.promela import limits
@@ -18,7 +19,7 @@ SIZES = (
     (ranges, "MOST_VISITS", 1),
     (lifetimes, "MOST_SWEEPS", 1),
     (merging, "MOST_COPIES", 1),
-    (machine, "LONGEST_CHAIN", 1),
+    (memory, "LONGEST_CHAIN", 1),
     (jumps, "MOST_CROSSINGS", 0),
     (ranges, "MOST_TRACKED", 1),
     (bindings, "LONGEST_NESTED", 1),

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 
 from pluscalgen.language import tree
 from pluscalgen.language.loader import load_text
-from pluscalgen.language.properties import BUILT_IN
+from pluscalgen.properties import BUILT_IN
 from support.generator import programs, sample
 from support.mutants import mutants
 from support.reference import reference_verdicts

@@ -12,7 +12,7 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.tlc import engine as tlc_engine
 from pluscalgen.engines.tlc.jvm import COLD_VARIABLE
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.docker import workspace as docker_workspace
@@ -32,7 +32,7 @@ from support.watching import RUNNERS
     ],
 )
 def test_every_invariant_mentions_the_state(description):
-    names = properties.default(description)
+    names = applicability.default(description)
     spec = print_pluscal(lower(description, request_for(description, names)))
     for name in re.findall(r"INVARIANT (\w+)", spec.config(names)):
         (formula,) = re.findall(rf"(?m)^{name} == (.*)", spec.text)
@@ -52,7 +52,7 @@ def test_doctor_sees_a_warning_that_only_some_specs_get(monkeypatch, trigger):
         return completed
 
     monkeypatch.setattr(tlc_engine.Tlc, "_run", warning)
-    tlc = next(diagnose("local", print))
+    tlc = next(diagnose(Options(runner="local"), print))
     assert (tlc.part, tlc.works) == ("tlc", False)
     assert "message 2149, It is constant." in tlc.detail
 

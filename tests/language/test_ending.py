@@ -3,10 +3,11 @@
 import pytest
 
 from pluscalgen.language import tree
+from pluscalgen.language.applicability import applicable
 from pluscalgen.language.ending import always_ends
 from pluscalgen.language.loader import load_text
-from pluscalgen.language.properties import LIVENESS, applicable
 from pluscalgen.language.walk import statements_in
+from pluscalgen.properties import LIVENESS
 from support.mutants import mutants
 from support.reference import reference_verdicts
 from support.runs import program

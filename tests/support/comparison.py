@@ -12,7 +12,7 @@ from pluscalgen.checking.check import check
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.checking.workshop import Workshop, core_count
 from pluscalgen.language.loader import load_text
-from pluscalgen.language.properties import BUILT_IN
+from pluscalgen.properties import BUILT_IN
 from support import hasty_host
 from support.generator import sample
 from support.mutants import mutants

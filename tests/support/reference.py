@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 from pluscalgen.interpreter import Interpreter
 from pluscalgen.language import tree
-from pluscalgen.language.properties import LIVENESS, applicable
+from pluscalgen.language.applicability import applicable
 from pluscalgen.language.walk import has_cs, is_ncs
+from pluscalgen.properties import LIVENESS
 
 
 class TooLarge(Exception):

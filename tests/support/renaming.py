@@ -7,7 +7,6 @@ import yaml
 
 from pluscalgen.language.document.page import cleaned
 from pluscalgen.language.loader import load_text
-from pluscalgen.language.properties import BUILT_IN
 from pluscalgen.language.syntax.tokens import (
     RESERVED,
     SECTIONS,
@@ -16,6 +15,7 @@ from pluscalgen.language.syntax.tokens import (
     with_statement_words,
 )
 from pluscalgen.language.walk import statements_in
+from pluscalgen.properties import BUILT_IN
 
 WORD_LISTS = {
     kind: tuple(words.split())

@@ -49,7 +49,7 @@ def scheduled(description, schedule, loop_start=None):
     steps = []
     for move in schedule.split():
         if move.startswith("f"):
-            steps.append(interpreter.flush(state, int(move[1:])))
+            steps.append(next(interpreter.flushes(state, int(move[1:]))))
         else:
             steps.append(next(interpreter.steps(state, int(move))))
         state = steps[-1].state

@@ -3,7 +3,7 @@
 import textwrap
 
 from pluscalgen.checking.export import request_for
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.targets.pluscal.module import print_pluscal
@@ -33,5 +33,5 @@ def description(code, shared="", local="", head="", processes=2):
 
 def translate(text):
     loaded = load_text(text)
-    request = request_for(loaded, properties.default(loaded), merge=True)
+    request = request_for(loaded, applicability.default(loaded), merge=True)
     return [printer(lower(loaded, request)).text for printer in (print_pluscal, print_promela)]

@@ -10,7 +10,7 @@ import pluscalgen
 from pluscalgen.checking.check import check
 from pluscalgen.checking.export import request_for
 from pluscalgen.checking.options import Question
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.targets.pluscal.module import print_pluscal
@@ -32,7 +32,7 @@ def by_hand(printed, cwd):
 
 
 def specs(description, *names):
-    request = request_for(description, names or properties.default(description))
+    request = request_for(description, names or applicability.default(description))
     return [each(lower(description, request)).text for each in (print_pluscal, print_promela)]
 
 

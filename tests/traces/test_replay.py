@@ -6,8 +6,9 @@ import pytest
 
 from pluscalgen.counterexample import Counterexample, Goal, ObservedStep
 from pluscalgen.errors import ReplayError
-from pluscalgen.language.properties import LIVENESS, applicable
+from pluscalgen.language.applicability import applicable
 from pluscalgen.language.walk import statements_in
+from pluscalgen.properties import LIVENESS
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import needs_loop
 from pluscalgen.traces.validate import validate

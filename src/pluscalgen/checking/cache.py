@@ -43,12 +43,13 @@ def key_for(
     compiler = toolbox.find_compiler()
     tools = [
         toolbox.find_java(),
-        toolbox.find_jar(),
+        toolbox.find_jar(options.jar),
         toolbox.find_spin(),
         compiler and shutil.which(compiler),
     ]
     images = {name: value for name, value in os.environ.items() if "DOCKER_" in name}
-    parts = (source, overrides, question, options.engine, options.runner, sorted(images.items()))
+    where = (options.engine, options.runner, options.docker_base, sorted(images.items()))
+    parts = (source, overrides, question, where)
     return _digest(repr((parts, [_stamp(each) for each in (*tools, *_own_files())])))
 
 

@@ -14,8 +14,9 @@ from pluscalgen.checking.witnesses import emptiness_warnings, parse_row, shorten
 from pluscalgen.checking.workshop import Workshop
 from pluscalgen.counterexample import Goal
 from pluscalgen.errors import ReplayError
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.tree import Description, Value
+from pluscalgen.properties import property_named
 from pluscalgen.results import Result, Verdict
 from pluscalgen.traces.advice import single_reference_note
 from pluscalgen.traces.narrate import narrate
@@ -24,13 +25,12 @@ SECOND_OPINION_SECONDS = 2
 """What the cross-check gets once the engines are done, and so does the other engine under
 `--engine auto`, once one has settled everything."""
 _OVERTAKEN = "the other engine was faster"
-_ABOUT_CS = ("mutex", "progress", "starvation_free", "overtaking", "fifo")
 
 
 def chosen_properties(description: Description, question: Question) -> list[str]:
-    names = properties.select(description, question.properties)
-    names = properties.applicable(description) if question.everything else names
-    return properties.select(description, names + ["outcomes"] * (question.outcome is not None))
+    names = applicability.select(description, question.properties)
+    names = applicability.applicable(description) if question.everything else names
+    return applicability.select(description, names + ["outcomes"] * (question.outcome is not None))
 
 
 def check(
@@ -91,11 +91,17 @@ def check(
 
 
 def _proof_note(description: Description, verdicts: dict[str, Verdict]) -> str | None:
-    provable = ("mutex", "assertions", *(each.name for each in description.invariants))
-    names = [name for name in provable if name in verdicts and verdicts[name].status == "bounded"]
-    if not names or description.machine.memory != "sc":
+    bounded = (name for name, verdict in verdicts.items() if verdict.status == "bounded")
+    names = [name for name in bounded if property_named(name).is_safety]
+    if not names or description.machine.has_store_buffers:
         return None
     return f"`pluscalgen prove` can try to settle {', '.join(names)} with no bounds"
+
+
+def _is_about_entering(name: str) -> bool:
+    """Its pass means little if nobody gets to `cs`."""
+    known = property_named(name)
+    return "cs" in known.needs and (known.acceptance is None or bool(known.acceptance.victim))
 
 
 def _has_settled(inquiry: Inquiry, names: Sequence[str]) -> bool:
@@ -141,7 +147,7 @@ class _Report:
 
     def qualify(self, verdicts: dict[str, Verdict]) -> None:
         """Adds what a reader should know besides the verdicts."""
-        statuses = {verdicts[name].status for name in _ABOUT_CS if name in verdicts}
+        statuses = {each.status for name, each in verdicts.items() if _is_about_entering(name)}
         notes = [_proof_note(self.description, verdicts)]
         try:
             if statuses & {"holds", "bounded"}:

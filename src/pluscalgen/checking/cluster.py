@@ -20,10 +20,10 @@ _lock = threading.Lock()
 
 
 def _on_worker(job: Job, options: Options) -> FileReport:
-    """A worker keeps its engines warm from job to job."""
+    """A worker keeps its engines warm from job to job. It has a jar and an image of its own."""
     from distributed import get_worker
 
-    options = replace(options, jobs=get_worker().state.nthreads)
+    options = replace(options, jobs=get_worker().state.nthreads, jar=None, docker_base=None)
     with _lock:
         if options not in _checkers:
             _checkers[options] = Checker(options)

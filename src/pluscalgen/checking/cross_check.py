@@ -35,10 +35,11 @@ class CrossCheck:
         """What it has found by the time of a stop still counts."""
         with suppress(StoppedError, Exhausted), control.governing():
             interpreter = interpreter_for(self._description, False)
-            region = near_start(interpreter, interpreter.processes, REGION_STEPS)
-            self._has_cut, budget = region.has_cut, Budget(SEARCH_BUDGET)
+            graph = near_start(interpreter, interpreter.processes, REGION_STEPS).graph
+            self._has_cut = any(step.outcome == "cut" for each in graph.edges for step, _ in each)
+            budget = Budget(SEARCH_BUDGET)
             for name in properties:
-                self._search_for(name, region.graph, budget)
+                self._search_for(name, graph, budget)
 
     def refutation(self, name: str, verdict: Verdict) -> str | None:
         """What the interpreter has seen, if the verdict is a pass that rules it out."""

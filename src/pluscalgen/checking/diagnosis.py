@@ -1,9 +1,8 @@
 """Finds out what is installed and whether it works, by giving each engine a tiny check."""
 
-import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 
 from pluscalgen.cancellation import Control
@@ -50,14 +49,14 @@ class Diagnosis:
     """Versions if it works, and else what is wrong and the command that mends it."""
 
 
-def diagnose(runner: str, on_setup: LineListener) -> Iterator[Diagnosis]:
-    """Only `runner="docker"` builds the image."""
-    for name in ("local", "docker") if runner == "auto" else (runner,):
+def diagnose(options: Options, on_setup: LineListener) -> Iterator[Diagnosis]:
+    """Only the runner `docker`, asked for by name, builds the image."""
+    for name in ("local", "docker") if options.runner == "auto" else (options.runner,):
         for engine in ("tlc", "spin"):
+            trial = replace(options, engine=engine, runner=name, timeout=120)
             try:
-                yield Diagnosis(
-                    engine, name, True, _try(engine, name, on_setup, build=runner == "docker")
-                )
+                detail = _try(trial, on_setup, build=options.runner == "docker")
+                yield Diagnosis(engine, name, True, detail)
             except ToolError as error:
                 yield Diagnosis(engine, name, False, str(error))
     for extra, package in _EXTRAS.items():
@@ -67,8 +66,8 @@ def diagnose(runner: str, on_setup: LineListener) -> Iterator[Diagnosis]:
             yield Diagnosis(extra, None, False, f"run `pip install 'pluscalgen[{extra}]'`")
 
 
-def _try(engine: str, runner: str, on_setup: LineListener, *, build: bool) -> str:
-    with Workshop(Options(engine, runner, timeout=120), on_setup, may_build=build) as workshop:
+def _try(options: Options, on_setup: LineListener, *, build: bool) -> str:
+    with Workshop(options, on_setup, may_build=build) as workshop:
         for text, expected in _PROBES.items():
             result = check(load_text(text, "doctor.yaml"), Question(tuple(expected)), workshop)
             for name, verdict in result.properties.items():
@@ -77,18 +76,18 @@ def _try(engine: str, runner: str, on_setup: LineListener, *, build: bool) -> st
                     raise ToolError(verdict.reason)
                 if found != expected[name]:
                     raise ToolError(f"it says `{found}` for {name}: reinstall it")
-        (tried,) = workshop.engines
-        with workshop.runners[engine].workspace() as workspace:
+        (tried,), (runner,) = workshop.engines, workshop.runners.values()
+        with runner.workspace() as workspace:
             if isinstance(tried, Tlc):
-                facts = _describe_tlc(tried.java, workspace)
+                facts = _describe_tlc(tried.java, workspace, options)
             else:
-                facts = _describe_spin(workshop.runners[engine].tools, workspace)
-        return ", ".join([*facts, workshop.runners[engine].describe()])
+                facts = _describe_spin(runner.tools, workspace)
+        return ", ".join([*facts, runner.describe()])
 
 
-def _describe_tlc(java: Java, workspace: Workspace) -> list[str]:
+def _describe_tlc(java: Java, workspace: Workspace, options: Options) -> list[str]:
     usage = java.run_cold(JavaJob("tlc2.TLC", [], JvmSettings(64)), workspace, Control(), None)
-    is_embedded = not os.environ.get(toolbox.JAR_VARIABLE)
+    is_embedded = toolbox.chosen_jar(options.jar) is None
     return [
         _version("TLC", usage) + " (a snapshot of January 2020, not a release)" * is_embedded,
         _version("Java", workspace.run([java.java, "-version"], Control())),

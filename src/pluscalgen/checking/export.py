@@ -21,12 +21,17 @@ from pluscalgen.language.tree import Description
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
 from pluscalgen.runners import toolbox
+from pluscalgen.targets.core_text import print_core
 from pluscalgen.targets.pluscal.module import print_pluscal
 from pluscalgen.targets.promela.model import print_promela
-from pluscalgen.targets.text import Names
+from pluscalgen.targets.text import Names, file_stem
 
-TARGETS = ("pluscal", "promela", "all")
-_SEAL = re.compile(r"(?:\\\*|/\*) Exported by pluscalgen, checksum ([0-9a-f]{12})\.(?: \*/)?\s*\Z")
+TARGETS = ("pluscal", "promela", "all", "core")
+"""`all` is the two that an engine can check."""
+_COMMENTS = {".pml": "/* {} */", ".core": "# {}", ".tla": "\\* {}", ".cfg": "\\* {}"}
+_SEAL = re.compile(
+    r"(?:\\\*|/\*|#) Exported by pluscalgen, checksum ([0-9a-f]{12})\.(?: \*/)?\s*\Z"
+)
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,8 @@ def export(
         raise UsageError(f"unknown target '{to}': choose from {', '.join(TARGETS)}")
     texts: dict[str, str] = {}
     lines = [["cd", str(folder)]]
-    for target, make in (("pluscal", _pluscal), ("promela", _promela)):
-        if to in (target, "all"):
+    for target, make in (("pluscal", _pluscal), ("promela", _promela), ("core", _core)):
+        if to == target or (to == "all" and target != "core"):
             files, own_lines = make(description, request)
             texts |= files
             lines += own_lines
@@ -59,10 +64,10 @@ def export(
     if edited:
         raise UsageError(f"{', '.join(edited)}: changed by hand. Pass --force to overwrite")
     for name, text in texts.items():
-        mark = f"Exported by pluscalgen, checksum {_checksum(text)}."
-        write_atomically(
-            folder / name, text + (f"/* {mark} */\n" if name.endswith(".pml") else f"\\* {mark}\n")
+        mark = _COMMENTS[Path(name).suffix].format(
+            f"Exported by pluscalgen, checksum {_checksum(text)}."
         )
+        write_atomically(folder / name, f"{text}{mark}\n")
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     return Export(tuple(folder / name for name in texts), tuple(map(join, lines)))
 
@@ -102,6 +107,10 @@ def _promela(description: Description, request: Request) -> tuple[dict[str, str]
         searches.append([f"./{pan}", "-n", "-b", "-m2000000", *commands.claim_flags(claim)])
     lines = [["spin", *commands.generate(spec)], *compiles.values(), *searches]
     return {spec.file: spec.text}, lines
+
+
+def _core(description: Description, request: Request) -> tuple[dict[str, str], list[list[str]]]:
+    return {f"{file_stem(description.file)}.core": print_core(lower(description, request))}, []
 
 
 def _checksum(text: str) -> str:

@@ -13,9 +13,9 @@ from pluscalgen.engines.journal import Journal
 from pluscalgen.errors import ReplayError, ToolError
 from pluscalgen.language import tree
 from pluscalgen.language.ending import always_ends
-from pluscalgen.language.properties import LIVENESS
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
+from pluscalgen.properties import LIVENESS, property_named
 from pluscalgen.results import PropertyValue, Status
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import Run
@@ -23,8 +23,6 @@ from pluscalgen.traces.run import Run
 ProgressListener = Callable[[str, Sequence[str], int], None]
 """Gets an engine, the properties that it is at, and the states so far."""
 
-_STRONGEST_FIRST = ("starvation_free", "progress", "deadlock_free", "livelock_free")
-_WAITING = ("fifo", "overtaking")
 UNREACHABLE_COUNT = 2**31 - 2
 """With no loop that overtakes, the count cannot pass the number of steps in a search."""
 
@@ -60,7 +58,7 @@ class Inquiry:
         while pending := [name for name in properties if name not in self.answers]:
             group = _next_group(pending)
             try:
-                if group[0] in _WAITING:
+                if property_named(group[0]).is_about_waiting:
                     self._settle_waiting(group)
                 else:
                     self._settle_group(group, pending)
@@ -102,13 +100,11 @@ class Inquiry:
                     self.answers[settled] = _passed(settled, finding, finding.states[name])
         if found := finding.counterexample:
             # A loop that breaks one liveness property often breaks others too.
-            is_loop = found.loop_start is not None
-            suspects = [
-                name
-                for name in (pending if is_loop else group)
-                if (name in LIVENESS) == is_loop and name != "outcomes" and name not in _WAITING
-                if name not in self.answers
-            ]
+            if found.loop_start is None:
+                suspects = [name for name in group if property_named(name).is_safety]
+            else:
+                suspects = [name for name in pending if name in LIVENESS]
+            suspects = [name for name in suspects if name not in self.answers]
             for goal, run in self._replay(found, list(map(Goal, suspects))).items():
                 self.answers[goal.property] = Answer("violated", run=run)
 
@@ -116,19 +112,18 @@ class Inquiry:
     def _always_ends(self) -> bool:
         return always_ends(self.description)
 
+    @cached_property
+    def _all_contend(self) -> bool:
+        is_parallel = not self.description.machine.can_preempt
+        return is_parallel and all(map(has_cs, self.description.families))
+
     def _implied_by(self, name: str) -> Sequence[str]:
-        """A run that violates a weaker liveness property violates the stronger ones too."""
-        description = self.description
+        """What a pass of this property settles, itself included."""
         if self.merge and self._always_ends:
             # All that was open is whether a step is cut, and any full search tells that.
             return [name, *LIVENESS]
-        if name not in ("starvation_free", "progress"):
-            return [name]
-        # Otherwise the process that is stuck might have no `cs`, or be held back at `ncs`.
-        is_plain = description.machine.scheduler == "parallel" and all(
-            map(has_cs, description.families)
-        )
-        return _STRONGEST_FIRST[_STRONGEST_FIRST.index(name) : None if is_plain else 2]
+        known = property_named(name)
+        return [name, *known.implies, *known.implies_if_all_contend * self._all_contend]
 
     def _settle_waiting(self, group: list[str]) -> None:
         limit = first_overtaking_limit(self.description)
@@ -162,11 +157,27 @@ def first_overtaking_limit(description: tree.Description) -> int:
 
 
 def _next_group(pending: list[str]) -> list[str]:
-    """Safety properties share a search, and a liveness property with no observer joins it."""
-    safety = [name for name in pending if name not in (*LIVENESS, *_WAITING)]
-    lingering = [name for name in _STRONGEST_FIRST[:2] if name in pending]
-    strict = [name for name in _STRONGEST_FIRST[2:] if name in pending]
-    return safety + lingering[:1] or strict or pending
+    """The properties for the next search. Those in one search must agree on fairness."""
+    plain, lingering, strict, waiting = [], [], [], []
+    for name in pending:
+        known = property_named(name)
+        if known.is_about_waiting:
+            waiting.append(name)
+        elif known.acceptance is None:
+            plain.append(name)
+        elif known.acceptance.fairness == "lingering":
+            lingering.append(name)
+        else:
+            strict.append(name)
+    if lingering:
+        # The strongest may settle the other liveness properties, and costs the safety ones little.
+        strongest = max(lingering, key=lambda name: len(property_named(name).implies))
+        return [*plain, strongest]
+    if plain:
+        return plain
+    if strict:
+        return strict
+    return waiting
 
 
 def _passed(name: str, finding: Finding, states: int) -> Answer:

@@ -8,7 +8,7 @@ from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Question
 from pluscalgen.errors import InputError, PluscalgenError, UsageError
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.tree import Expected
@@ -47,8 +47,8 @@ def _verify(job: Job, checker: Checker) -> FileReport:
     if description.expect_problems and not job.expect:
         raise InputError(description.expect_problems)
     expected: Mapping[str, Expected | None] = job.expect or description.expect
-    expected = expected or dict.fromkeys(properties.default(description))
-    names = tuple(name for name in properties.applicable(description) if name in expected)
+    expected = expected or dict.fromkeys(applicability.default(description))
+    names = tuple(name for name in applicability.applicable(description) if name in expected)
     question = Question(names, witnesses=job.witnesses)
     result = checker.check(
         job.source, job.overrides, question, description=description, limit=limit

@@ -21,6 +21,9 @@ class Options:
     keep: Path | None = None
     jobs: int = 1
     """How many files are checked at once."""
+    jar: str | None = None
+    docker_base: str | None = None
+    """Where these two are None, the environment or the default decides."""
 
     def __post_init__(self) -> None:
         for name, value, allowed in (

@@ -68,7 +68,9 @@ class Workshop:
         self._cleanup = ExitStack()
         try:
             is_local = options.runner != "docker"
-            first = LocalRunner() if is_local else self._docker(on_setup, build=may_build)
+            first = (
+                LocalRunner(options.jar) if is_local else self._docker(on_setup, build=may_build)
+            )
             self.runners = self._runners(self._own(first))
             self.engines = self._engines(self.runners)
         except BaseException:
@@ -92,11 +94,7 @@ class Workshop:
         }
         if "tlc" in runners and (fault := tlc_fault(runner)):
             # A jar that the user chose is never passed over in silence.
-            if (
-                options.engine != "auto"
-                or os.environ.get(toolbox.JAR_VARIABLE)
-                or spin_fault(runner)
-            ):
+            if options.engine != "auto" or toolbox.chosen_jar(options.jar) or spin_fault(runner):
                 raise ToolError(fault)
             self.notes.append(f"SPIN answered alone. {fault}")
             del runners["tlc"]
@@ -115,9 +113,11 @@ class Workshop:
         return runner
 
     def _docker(self, on_setup: LineListener | None, *, build: bool) -> Runner:
+        from pluscalgen.runners.docker.image import Image
         from pluscalgen.runners.docker.runner import DockerRunner
 
-        runner = DockerRunner(self.options.memory_limit, on_setup, build=build)
+        image = Image(self.options.jar, self.options.docker_base)
+        runner = DockerRunner(image, self.options.memory_limit, on_setup, build=build)
         if runner.was_built:
             cache.clear()  # Answers that TLC gave alone can now have SPIN's word too.
         # The Docker engine may be on another machine, with more or less of everything.

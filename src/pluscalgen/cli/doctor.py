@@ -7,7 +7,7 @@ from dataclasses import asdict
 import click
 
 from pluscalgen.checking.diagnosis import Diagnosis, diagnose
-from pluscalgen.checking.options import RUNNERS
+from pluscalgen.checking.options import RUNNERS, Options
 from pluscalgen.cli import parameters
 from pluscalgen.cli.console import say, style_for, write_document
 from pluscalgen.reports.terminal import Terminal
@@ -23,7 +23,9 @@ from pluscalgen.version import __version__
 )
 @parameters.tool_options
 @parameters.format_option("text", "json")
-def doctor_command(runner: str, output_format: str) -> None:
+def doctor_command(
+    runner: str, jar: str | None, docker_base: str | None, output_format: str
+) -> None:
     """Say what is installed, try it, and give the command that mends what is missing.
 
     Exits with 0 if some engine works, and 3 if none does.
@@ -31,7 +33,7 @@ def doctor_command(runner: str, output_format: str) -> None:
     found = []
     if output_format == "text":
         click.echo(f"pluscalgen {__version__} on Python {sys.version.split()[0]}\n")
-    for diagnosis in diagnose(runner, say):
+    for diagnosis in diagnose(Options(runner=runner, jar=jar, docker_base=docker_base), say):
         found.append(diagnosis)
         if output_format == "text":
             _show(diagnosis)

@@ -49,5 +49,9 @@ def export_command(
     done = export(
         description, request_for(description, names, merge=merge), folder, to, force=force
     )
-    say(f"Wrote {', '.join(each.name for each in done.files)} to {folder}. To check them by hand:")
-    click.echo("\n".join(done.commands))
+    wrote = f"Wrote {', '.join(each.name for each in done.files)} to {folder}."
+    if to == "core":
+        say(wrote)
+    else:
+        say(f"{wrote} To check them by hand:")
+        click.echo("\n".join(done.commands))

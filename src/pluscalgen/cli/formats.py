@@ -69,12 +69,12 @@ def _specs(description: Description, names: list[str]) -> dict[str, str]:
     """By language, the spec that `export` would write, or why there is none."""
     from pluscalgen.checking.export import request_for
     from pluscalgen.errors import PluscalgenError
-    from pluscalgen.language import properties
+    from pluscalgen.language import applicability
     from pluscalgen.lowering.pipeline import lower
     from pluscalgen.targets.pluscal.module import print_pluscal
     from pluscalgen.targets.promela.model import print_promela
 
-    request, specs = request_for(description, names or properties.default(description)), {}
+    request, specs = request_for(description, names or applicability.default(description)), {}
     for language, printer in (("PlusCal", print_pluscal), ("Promela", print_promela)):
         try:
             specs[language] = printer(lower(description, request)).text

@@ -1,7 +1,6 @@
 """Options that several commands share."""
 
 import functools
-import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,7 @@ from pluscalgen.checking.options import ENGINES, RUNNERS, Options
 from pluscalgen.cli.console import say
 from pluscalgen.errors import InputError, UsageError
 from pluscalgen.language.decoding import Source, read_source
+from pluscalgen.language.machine import CHOICES
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.runners import toolbox
 
@@ -54,14 +54,14 @@ def override_options(command: Command) -> Command:
             "-D", "constants", multiple=True, metavar="NAME=VALUE", help="Set a constant."
         ),
         click.option(
-            "--atomicity", type=click.Choice(["statement", "access"]), help="What one step is."
+            "--atomicity", type=click.Choice(CHOICES["atomicity"]), help="What one step is."
         ),
         click.option(
-            "--memory", type=click.Choice(["sc", "tso"]), help="With tso, writes are buffered."
+            "--memory", type=click.Choice(CHOICES["memory"]), help="With tso, writes are buffered."
         ),
         click.option(
             "--scheduler",
-            type=click.Choice(["parallel", "uniprocessor", "priority"]),
+            type=click.Choice(CHOICES["scheduler"]),
             help="Who may step.",
         ),
     )
@@ -83,27 +83,15 @@ timeout_option = click.option(
 )
 
 
-def _set_variable(variable: str) -> Callable[[click.Context, click.Parameter, str | None], None]:
-    def remember(_context: click.Context, _parameter: click.Parameter, value: str | None) -> None:
-        if value:
-            os.environ[variable] = value
-
-    return remember
-
-
 tool_options = _stacked(
     click.option(
         "--jar",
         metavar="FILE",
-        expose_value=False,
-        callback=_set_variable(toolbox.JAR_VARIABLE),
         help=f"Another tla2tools.jar. Also {toolbox.JAR_VARIABLE}.",
     ),
     click.option(
         "--docker-base",
         metavar="IMAGE",
-        expose_value=False,
-        callback=_set_variable(toolbox.BASE_VARIABLE),
         help=f"The Debian image to build on. Also {toolbox.BASE_VARIABLE}.",
     ),
 )
@@ -133,9 +121,19 @@ def engine_options(command: Command) -> Command:
         timeout: float | None,
         memory_limit: str | None,
         no_cache: bool,
+        jar: str | None,
+        docker_base: str | None,
         **others: Any,
     ) -> Any:
-        options = Options(engine, runner, timeout, _megabytes(memory_limit), cache=not no_cache)
+        options = Options(
+            engine,
+            runner,
+            timeout,
+            _megabytes(memory_limit),
+            cache=not no_cache,
+            jar=jar,
+            docker_base=docker_base,
+        )
         return command(options=options, **others)
 
     return with_options

@@ -14,9 +14,9 @@ from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.reports.json_report import trace_to_json
 from pluscalgen.reports.scenario import Exhibit
-from pluscalgen.reports.schedule.notation import parse_schedule, parse_starts
-from pluscalgen.reports.schedule.playing import play
 from pluscalgen.reports.text import render_trace
+from pluscalgen.simulation.schedule import parse_schedule, parse_starts
+from pluscalgen.simulation.simulator import play
 
 
 @click.command("run")

@@ -8,7 +8,7 @@ from itertools import islice
 
 from pluscalgen.diagrams.onlooker import Onlooker
 from pluscalgen.interpreter import Interpreter, State, Thread
-from pluscalgen.language import tree
+from pluscalgen.language.traits import traits_of
 
 _LONGEST_FOLD = 1000
 
@@ -17,7 +17,7 @@ class Folder:
     def __init__(self, interpreter: Interpreter, onlooker: Onlooker) -> None:
         description, self._story = interpreter.description, onlooker.story
         # Under priorities, leaving `ncs` stops other processes.
-        self._keeps_ncs = description.machine.scheduler == "priority"
+        self._keeps_ncs = description.machine.has_priorities
         machine = replace(description.machine, scheduler="parallel")
         self._unscheduled = Interpreter(replace(description, machine=machine))
         self._settled: dict[tuple[int, Thread], Thread] = {}
@@ -41,11 +41,8 @@ class Folder:
 
     def _after_quiet_step(self, state: State, process: int) -> State | None:
         point = self._unscheduled.point(state, process)
-        match point.statement:
-            case None | tree.Assert() | tree.Atomic() | tree.Synchronise():
-                return None
-            case tree.Simple(keyword) if keyword not in ("ncs", "skip"):
-                return None
+        if point.statement is None or traits_of(point.statement).synchronises:
+            return None
         if self._story.label(state, process) or (point.at_ncs and self._keeps_ncs):
             return None
         steps = list(islice(self._unscheduled.steps(state, process), 2))

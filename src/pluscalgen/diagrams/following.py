@@ -29,8 +29,7 @@ def follow(interpreter: Interpreter, trace: Trace) -> Run:
 def _step(story: Story, state: State, process: int, told: TraceStep) -> Step:
     """The details name every choice that was made, so just one step fits."""
     interpreter, details = story.interpreter, set(told.detail.split("; "))
-    flush = interpreter.flush(state, process)
-    for step in [flush] if flush and told.kind == "flush" else interpreter.steps(state, process):
+    for step in interpreter.moves(state, process):
         if (
             (step_text(step), step_kind(step)) == (told.statement, told.kind)
             and details.issuperset(step_details(story, state, step))

@@ -48,7 +48,7 @@ def _advice(space: Space, size: int | None, brief: bool) -> Iterator[str]:
     )
     if name_of_growing := next(growing, None):
         yield f"give {name_of_growing} a small `bound` in the file"
-    if description.machine.atomicity == "access":
+    if description.machine.splits_accesses:
         yield "take whole statements as steps, with --atomicity statement --memory sc"
     yield "draw a counterexample alone, with --trace PROPERTY --only-trace"
     yield f"raise the limit, with --max-states {size or 'NUMBER'}"

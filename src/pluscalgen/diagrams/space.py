@@ -7,8 +7,8 @@ from pluscalgen.components import components
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.language import tree
 from pluscalgen.language.walk import is_ncs
-from pluscalgen.traces.graph import Budget, Exhausted
-from pluscalgen.traces.regions import step_cost
+from pluscalgen.traces.explorer import Explorer
+from pluscalgen.traces.graph import Graph
 from pluscalgen.traces.run import Run
 
 _WORK_PER_STATE = 20
@@ -28,30 +28,14 @@ class Space:
 
 def explore(interpreter: Interpreter, most: int) -> Space:
     """Gives up, with an incomplete space, once there are more than `most` states."""
-    space, budget = Space(interpreter), Budget(most * _WORK_PER_STATE)
-    queue: list[State] = []
-
-    def reach(state: State) -> None:
-        if state not in space.steps:
-            space.steps[state] = []
-            queue.append(state)
-        if len(queue) > most:
-            raise Exhausted
-
-    try:
-        for state in interpreter.initial_states():
-            budget.spend(step_cost(interpreter))
-            space.initial.add(state)
-            reach(state)
-        for state in queue:
-            for step in _steps_from(interpreter, state):
-                budget.spend(step_cost(interpreter, step))
-                space.steps[state].append(step)
-                reach(step.state)
-    except Exhausted:
-        space.is_complete = False
-    else:
-        space.traps = dict(_traps(space))
+    explorer = Explorer(interpreter, most * _WORK_PER_STATE, most)
+    graph = explorer.explore()
+    space = Space(interpreter, {graph.states[node] for node in graph.starts})
+    for state, edges in zip(graph.states, graph.edges, strict=True):
+        space.steps[state] = [step for step, _ in edges]
+    space.is_complete = explorer.is_complete
+    if space.is_complete:
+        space.traps = dict(_traps(graph))
     return space
 
 
@@ -63,21 +47,13 @@ def along(run: Run) -> Space:
     return space
 
 
-def _steps_from(interpreter: Interpreter, state: State) -> Iterator[Step]:
-    for process in interpreter.processes:
-        yield from interpreter.steps(state, process)
-        if flush := interpreter.flush(state, process):
-            yield flush
-
-
-def _traps(space: Space) -> Iterator[tuple[State, str]]:
-    """A component that no step leaves has a fair run: the one that takes all its steps forever."""
-    interpreter, states = space.interpreter, list(space.steps)
-    numbers = {state: number for number, state in enumerate(states)}
-    targets = {n: [numbers[step.state] for step in space.steps[s]] for s, n in numbers.items()}
+def _traps(graph: Graph) -> Iterator[tuple[State, str]]:
+    """A bottom component has a fair run: the one that takes all its steps forever."""
+    interpreter = graph.interpreter
+    targets = {node: [target for _, target in edges] for node, edges in enumerate(graph.edges)}
     for component in components(targets):
-        members = {states[number] for number in component}
-        steps = [step for state in members for step in space.steps[state]]
+        members = {graph.states[node] for node in component}
+        steps = [step for node in component for step, _ in graph.edges[node]]
         if any(map(interpreter.is_final, members)) or _gets_somewhere(steps, members):
             continue
         if len({state.memory for state in members}) == 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, assert_never
 
 from pluscalgen.interpreter.frame import Code, Frame, failure, locate
 from pluscalgen.interpreter.layout import Cells, Layout
@@ -58,7 +58,8 @@ def compile_expression(expression: tree.Expression, scope: Scope) -> Code:
             return lambda frame: frame.choose(range(low(frame), high(frame) + 1))
         case tree.Primitive():
             return _primitive(expression, scope)
-    raise NotImplementedError(expression)
+        case _:
+            assert_never(expression)
 
 
 def compile_target(cell: tree.Cell, scope: Scope) -> tuple[Cells, Code]:
@@ -167,6 +168,8 @@ def _primitive(call: tree.Primitive, scope: Scope) -> Code:
                     return False
                 frame.store(slot, given[1])
                 return True
+            case _:
+                assert_never(call.function)
         return old
 
     def primitive(frame: Frame) -> tree.Value:

@@ -1,6 +1,5 @@
 """The interpreter proper: start states, schedulers, store buffers, and the steps from a state."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -12,11 +11,13 @@ from pluscalgen.counterexample import CellKey
 from pluscalgen.interpreter.expressions import Scope, compile_expression
 from pluscalgen.interpreter.frame import Blocked, Code, Frame, Paused, Stopped
 from pluscalgen.interpreter.layout import Layout
+from pluscalgen.interpreter.memory import memory_model
 from pluscalgen.interpreter.program import Point, Program
 from pluscalgen.interpreter.state import RETRY, Event, Fault, Slot, State, Step, Thread
 from pluscalgen.interpreter.statements import compile_step
 from pluscalgen.language import tree
 from pluscalgen.language.flow import Flow, bindings_at
+from pluscalgen.language.traits import traits_of
 
 
 class Reading(NamedTuple):
@@ -44,17 +45,14 @@ class Interpreter:
         flows = {family: Flow(family) for family in description.families}
         self.programs = [Program(each, flows[each.family]) for each in description.processes]
         self.processes = range(len(self.programs))
-        machine = description.machine
-        self._scheduler = machine.scheduler
-        self._capacity: float = 0
-        if machine.memory == "tso":
-            self._capacity = math.inf if ignore_bounds else machine.buffer
+        self._machine = machine = description.machine
+        self._memory = memory_model(machine, ignore_bounds=ignore_bounds)
+        self._can_preempt = machine.can_preempt
         families: dict[str, dict[int | None, int]] = {each.name: {} for each in flows}
         for number, process in enumerate(description.processes):
             families[process.family.name][process.index] = number
         self._scope = Scope(self.layout, self.programs, families, None, {})
         self._actions: list[dict[int, _Action]] = [{} for _ in self.processes]
-        self.invariants = {each.name: each for each in description.invariants}
         self._formulas: dict[tree.Formula, Code] = {}
 
     # States
@@ -141,7 +139,7 @@ class Interpreter:
         """The process on whose account the scheduler holds this one back, if any."""
         if state.uninterruptible not in (None, process):
             return state.uninterruptible
-        if self._scheduler != "priority":
+        if not self._machine.has_priorities:
             return None
         own = self.programs[process].priority
         higher = [each for each in self.processes if self.programs[each].priority > own]
@@ -153,24 +151,25 @@ class Interpreter:
     def successors(self, state: State) -> list[Step]:
         """Every step of every process and buffer, those that are cut or fail included."""
         steps = [step for process in self.processes for step in self.steps(state, process)]
-        if self._capacity:
-            steps += filter(None, (self.flush(state, process) for process in self.processes))
-        return steps
+        return steps + [step for process in self.processes for step in self.flushes(state, process)]
+
+    def moves(self, state: State, process: int) -> Iterator[Step]:
+        """The steps of the process, and then those of its store buffer."""
+        yield from self.steps(state, process)
+        yield from self.flushes(state, process)
 
     def is_able(self, state: State, process: int) -> bool:
         return next(self.steps(state, process), None) is not None
 
-    def flush(self, state: State, process: int) -> Step | None:
-        """The step of the process's store buffer, unless that is empty."""
+    def flushes(self, state: State, process: int) -> Iterator[Step]:
+        """The steps of the process's store buffer."""
         thread = state.threads[process]
-        if not thread.buffer:
-            return None
-        offset, value = thread.buffer[0]
-        memory = (*state.memory[:offset], value, *state.memory[offset + 1 :])
-        threads = _with(state.threads, process, thread._replace(buffer=thread.buffer[1:]))
-        event: Event = ("write", self.layout.shared[offset], value)
-        after = State(memory, threads, state.uninterruptible)
-        return Step(process, True, None, "ok", after, events=(event,))
+        for (offset, value), rest in self._memory.flushes(thread.buffer):
+            memory = (*state.memory[:offset], value, *state.memory[offset + 1 :])
+            threads = _with(state.threads, process, thread._replace(buffer=rest))
+            event: Event = ("write", self.layout.shared[offset], value)
+            after = State(memory, threads, state.uninterruptible)
+            yield Step(process, True, None, "ok", after, events=(event,))
 
     def steps(self, state: State, process: int, choices: Sequence[int] = ()) -> Iterator[Step]:
         """The process's own steps whose choices agree with `choices`, as far as both go."""
@@ -180,12 +179,12 @@ class Interpreter:
             if self.has_ended(state, process):
                 return
             action = self._action(process, point)
-        if self._scheduler != "parallel" and self.preempted_by(state, process) is not None:
+        if self._can_preempt and self.preempted_by(state, process) is not None:
             return
         untried: list[tuple[tuple[int, ...], range]] = []
         while True:
             checkpoint()
-            frame = Frame(state, process, action.split, self._capacity, choices)
+            frame = Frame(state, process, action.split, self._memory.capacity, choices)
             if step := _take(action, frame, process):
                 yield step
             if frame.untried:
@@ -206,10 +205,9 @@ class Interpreter:
             assert statement is not None
             bindings = bindings_at(program.process, point.location)
             code = compile_step(statement, replace(self._scope, process=process, bindings=bindings))
-            whole = isinstance(statement, tree.Atomic | tree.Assert)
-            split = self.description.machine.atomicity == "access" and not whole
+            split = self._machine.splits_accesses and not traits_of(statement).is_indivisible
             disables = None
-            if isinstance(statement, tree.Simple) and self._scheduler != "parallel":
+            if isinstance(statement, tree.Simple) and self._can_preempt:
                 disables = _INTERRUPTS.get(statement.keyword)
             action = _Action(statement, code, split, program.exits(point), disables)
             self._actions[process][number] = action

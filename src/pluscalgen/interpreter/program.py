@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pluscalgen.language import static, tree
 from pluscalgen.language.flow import Flow, Location
+from pluscalgen.language.traits import traits_of
 from pluscalgen.language.walk import is_ncs
 
 
@@ -42,15 +43,14 @@ class Program:
     def place(self, name: str) -> frozenset[int]:
         """The points at which `process@name` is true."""
         if name not in self._places:
-            match name:
-                case "ncs":
-                    found = {point.location for point in self.points if point.at_ncs}
-                case "cs":
-                    found = {point.location for point in self.points if point.inside_cs}
-                case "end":
-                    found = {self.points[-1].location}
-                case _:
-                    found = set(self.flow.labelled(self.process, name))
+            if name == "ncs":
+                found = {point.location for point in self.points if point.at_ncs}
+            elif name == "cs":
+                found = {point.location for point in self.points if point.inside_cs}
+            elif name == "end":
+                found = {self.points[-1].location}
+            else:
+                found = set(self.flow.labelled(self.process, name))
             self._places[name] = frozenset(self._numbers[each] for each in found)
         return self._places[name]
 
@@ -61,12 +61,11 @@ class Program:
 
 def _point(location: Location) -> Point:
     statement = location.node.statement
-    first = statement.body[0] if isinstance(statement, tree.Atomic) else statement
     return Point(
         location,
         statement,
         at_ncs=is_ncs(statement),
         before_cs=isinstance(statement, tree.CriticalSection),
         inside_cs=location.node.inside_cs,
-        may_block=isinstance(first, tree.Synchronise) and first.operation in ("lock", "wait"),
+        may_block=statement is not None and traits_of(statement).waits == "blocks",
     )

@@ -24,6 +24,12 @@ class Slot:
     bound: int | None
 
 
+Write: TypeAlias = tuple[int, tree.Value]
+"""An offset in memory, and its new value."""
+StoreBuffer: TypeAlias = tuple[Write, ...]
+"""Oldest first."""
+
+
 class Thread(NamedTuple):
     """The part of a state that belongs to one process."""
 
@@ -32,8 +38,7 @@ class Thread(NamedTuple):
     locals: tuple[tree.Value, ...]
     log: tuple[tree.Value, ...] = ()
     """Under `access`, the values that an unfinished statement has obtained so far."""
-    buffer: tuple[tuple[int, tree.Value], ...] = ()
-    """Offsets in memory with their new values, oldest first."""
+    buffer: StoreBuffer = ()
 
 
 class State(NamedTuple):

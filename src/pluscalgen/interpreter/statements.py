@@ -1,5 +1,7 @@
 """Compiles the statements that take a step. Their code returns the way out: see `Step.exit`."""
 
+from typing import assert_never
+
 from pluscalgen.interpreter.expressions import Scope, compile_expression, compile_target
 from pluscalgen.interpreter.frame import Blocked, Code, Frame, failure, locate
 from pluscalgen.interpreter.state import RETRY, Slot, values_read
@@ -7,6 +9,8 @@ from pluscalgen.language import static, tree
 
 
 def compile_step(statement: tree.Statement, scope: Scope) -> Code:
+    if isinstance(statement, tree.Leaf) and not isinstance(statement, tree.Await):
+        return _then_onward(_effect(statement, scope))
     match statement:
         case tree.If(condition) | tree.While(condition) | tree.Until(condition):
             test = compile_expression(condition, scope)
@@ -18,8 +22,15 @@ def compile_step(statement: tree.Statement, scope: Scope) -> Code:
             return lambda frame: frame.choose(range(len(branches)))
         case tree.Atomic(body):
             return _atomic(body, scope)
-    effect = _effect(statement, scope)
+        case tree.CriticalSection():
+            return lambda frame: 0
+        case tree.Repeat() | tree.Loop() | tree.For() | tree.Break() | tree.Goto() | tree.Doorway():
+            raise AssertionError(f"`{statement.text}` takes no step")
+        case _:
+            assert_never(statement)
 
+
+def _then_onward(effect: Code) -> Code:
     def run(frame: Frame) -> int:
         effect(frame)
         return 0
@@ -71,11 +82,34 @@ def _effect(statement: tree.Statement, scope: Scope) -> Code:
                 scope.binding(binder, k) for k in static.iterations(statement, scope.bindings)
             )
             return _sequence([_effect(each, inner) for inner in rounds for each in body])
-        case tree.Simple("fence"):
+        case tree.Simple():
+            return _simple(statement)
+        case (
+            tree.Await()
+            | tree.CriticalSection()
+            | tree.Atomic()
+            | tree.While()
+            | tree.Until()
+            | tree.Repeat()
+            | tree.Either()
+            | tree.Loop()
+            | tree.Break()
+            | tree.Goto()
+            | tree.Doorway()
+        ):
+            raise AssertionError(f"`{statement.text}` cannot stand inside a step")
+        case _:
+            assert_never(statement)
+
+
+def _simple(statement: tree.Simple) -> Code:
+    match statement.keyword:
+        case "fence":
             return Frame.use_memory
-        case tree.Simple() | tree.CriticalSection():
-            return lambda frame: None
-    raise NotImplementedError(statement)
+        case "ncs" | "skip" | "disable_interrupts" | "enable_interrupts":
+            return lambda frame: None  # The scheduler sees to interrupts.
+        case _:
+            assert_never(statement.keyword)
 
 
 def _assignment(statement: tree.Assign, scope: Scope) -> Code:
@@ -126,6 +160,8 @@ def _synchronise(statement: tree.Synchronise, scope: Scope) -> Code:
                 frame.store(slot, permits - 1)
             case "signal":
                 frame.store(slot, int(frame.load(slot)) + 1)
+            case _:
+                assert_never(statement.operation)
         return True
 
     def synchronise(frame: Frame) -> None:

@@ -1,54 +1,54 @@
-"""Tells from the text alone, where it can, that no process can wait or loop forever."""
+"""Termination analysis: tells from the text alone, where it can, that every run ends."""
 
 from collections import Counter
-from collections.abc import Iterator
+from typing import assert_never
 
 from pluscalgen.language import tree
-from pluscalgen.language.walk import expressions_in, statements_in
+from pluscalgen.language.traits import traits_of, written_by
+from pluscalgen.language.walk import statements_in
 
 
 def always_ends(description: tree.Description) -> bool:
     """False says nothing: only loops that count are recognised."""
     code = (each for family in description.families for each in statements_in(family.body))
-    return description.machine.scheduler == "parallel" and all(map(_is_passed, code))
+    return not description.machine.can_preempt and all(map(_terminates, code))
 
 
-def _is_passed(statement: tree.Statement) -> bool:
-    match statement:
-        case tree.Await() | tree.Goto() | tree.Synchronise(operation="lock" | "wait"):
+def _terminates(statement: tree.Statement) -> bool:
+    """Given that the statements in its blocks do."""
+    traits = traits_of(statement)
+    match traits.flow:
+        case "onward":
+            return traits.waits is None
+        case "loops":
+            return isinstance(statement, tree.While | tree.Repeat | tree.Loop) and _counts(
+                statement
+            )
+        case "jumps":
             return False
-        case tree.While(body=body) | tree.Repeat(body=body) | tree.Loop(body=body):
-            # Every integer has a range or a bound, so a counter cannot move one way for good.
-            writes = Counter(v for each in statements_in([statement]) for v in _written_by(each))
-            return any(writes[counter] == 1 for counter in filter(None, map(_counted_by, body)))
-    return True
+        case _:
+            assert_never(traits.flow)
+
+
+def _counts(loop: tree.While | tree.Repeat | tree.Loop) -> bool:
+    """Every integer has a range or a bound, so a counter cannot move one way for good."""
+    writes = Counter(variable for each in statements_in([loop]) for variable in written_by(each))
+    return any(writes[counter] == 1 for counter in filter(None, map(_counted_by, loop.body)))
 
 
 def _counted_by(statement: tree.Statement) -> tree.Variable | None:
     """The local scalar that the statement moves by a constant other than 0."""
-    match statement:
-        case tree.Assign(target, tree.Fixed(stride), "+" | "-"):
-            source = target
-        case tree.Assign(
-            target,
-            tree.Binary("+" | "-", tree.Cell() as source, tree.Fixed(stride))
-            | tree.Binary("+", tree.Fixed(stride), tree.Cell() as source),
-            None,
-        ):
-            pass
-        case _:
+    if not isinstance(statement, tree.Assign):
+        return None
+    source: tree.Expression = statement.target
+    stride = statement.value
+    if statement.operator is None:
+        if not isinstance(stride, tree.Binary) or stride.operator not in ("+", "-"):
             return None
-    counter = target.variable
+        is_reversed = stride.operator == "+" and isinstance(stride.left, tree.Fixed)
+        source, stride = (stride.right, stride.left) if is_reversed else (stride.left, stride.right)
+    counter = statement.target.variable
     is_own_scalar = counter.family is not None and counter.index is None
-    return counter if is_own_scalar and source.variable is counter and stride != 0 else None
-
-
-def _written_by(statement: tree.Statement) -> Iterator[tree.Variable]:
-    match statement:
-        case tree.Assign(target=target) | tree.Synchronise(target=target):
-            yield target.variable
-        case tree.Swap(left, right):
-            yield from (left.variable, right.variable)
-    for each in expressions_in(statement):
-        if isinstance(each, tree.Primitive):
-            yield each.target.variable
+    reads_itself = isinstance(source, tree.Cell) and source.variable is counter
+    moves = isinstance(stride, tree.Fixed) and stride.value != 0
+    return counter if is_own_scalar and reads_itself and moves else None

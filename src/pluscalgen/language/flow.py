@@ -5,10 +5,11 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import static, tree
+from pluscalgen.language.traits import traits_of
 from pluscalgen.language.walk import is_ncs, statements_in
 
 
@@ -141,6 +142,9 @@ class Flow:
         checkpoint()
         node = Node("step", statement, around.loops, around.inside_cs)
         self.nodes[statement] = node
+        if isinstance(statement, tree.Leaf):
+            node.exits = [after]
+            return node
         match statement:
             case tree.CriticalSection(body):
                 node.inside_cs = True
@@ -165,8 +169,10 @@ class Flow:
                 node.kind, node.exits = "pass", [loop_exit]
             case tree.Goto() | tree.Doorway():
                 node.kind, node.exits = "pass", [after]
-            case _:
+            case tree.Atomic() | tree.Until():
                 node.exits = [after]
+            case _:
+                assert_never(statement)
         return node
 
     def _mark_doorway_ends(self) -> None:
@@ -177,7 +183,7 @@ class Flow:
             return
         seen: set[Node] = set()
         for statement, node in self.nodes.items():
-            node.ends_doorway |= _may_wait(statement)
+            node.ends_doorway |= traits_of(statement).ends_doorway
             if isinstance(statement, tree.Goto):
                 # A label names the next step, however that step is reached.
                 target = node.exits[0]
@@ -185,15 +191,6 @@ class Flow:
                     seen.add(target)
                     target = target.exits[0]
                 target.ends_doorway |= target.kind != "pass"
-
-
-def _may_wait(statement: tree.Statement) -> bool:
-    match statement:
-        case tree.Atomic(body):
-            return _may_wait(body[0])
-        case tree.Await() | tree.While() | tree.Repeat() | tree.Synchronise("lock" | "wait"):
-            return True
-    return False
 
 
 def bindings_at(process: tree.Process, location: Location) -> dict[tree.Binder, int]:

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
@@ -42,10 +42,8 @@ def evaluate(expression: tree.Expression, bindings: Bindings) -> tree.Value:
             return value
         case tree.Bound(binder):
             return bindings[binder]
-        case tree.Unary("not", operand):
-            return not evaluate(operand, bindings)
-        case tree.Unary("-", operand):
-            return -integer(operand, bindings)
+        case tree.Unary(sign, operand):
+            return not evaluate(operand, bindings) if sign == "not" else -integer(operand, bindings)
         case tree.Binary("and", left, right):
             return evaluate(left, bindings) and evaluate(right, bindings)
         case tree.Binary("or", left, right):
@@ -62,7 +60,10 @@ def evaluate(expression: tree.Expression, bindings: Bindings) -> tree.Value:
                 [evaluate(each, bindings) for each in lefts],
                 [evaluate(each, bindings) for each in rights],
             )
-    raise StaticError(expression, "this value is not known before the run")
+        case tree.Cell() | tree.At() | tree.Aggregate() | tree.Choose() | tree.Primitive():
+            raise StaticError(expression, "this value is not known before the run")
+        case _:
+            assert_never(expression)
 
 
 def integer(expression: tree.Expression, bindings: Bindings) -> int:

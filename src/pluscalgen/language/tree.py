@@ -8,9 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 from pluscalgen.errors import Problem
+from pluscalgen.language.machine import CHOICES, Machine
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.results import Result
 
@@ -65,13 +67,13 @@ class Variable:
 
 
 @dataclass(frozen=True, eq=False)
-class Expression:
+class ExpressionNode:
     type: Type = field(kw_only=True)
     position: Position = field(kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Fixed(Expression):
+class Fixed(ExpressionNode):
     """A literal, or the constant called `name`."""
 
     value: Value
@@ -79,7 +81,7 @@ class Fixed(Expression):
 
 
 @dataclass(frozen=True, eq=False)
-class Bound(Expression):
+class Bound(ExpressionNode):
     binder: Binder
 
 
@@ -92,7 +94,7 @@ class ProcessName:
 
 
 @dataclass(frozen=True, eq=False)
-class Cell(Expression):
+class Cell(ExpressionNode):
     """A scalar or one cell of an array. `process` is set only for `p.r` and `P[k].r`."""
 
     variable: Variable
@@ -101,14 +103,14 @@ class Cell(Expression):
 
 
 @dataclass(frozen=True, eq=False)
-class At(Expression):
+class At(ExpressionNode):
     process: ProcessName
     place: str
     """`ncs`, `cs`, `end`, or a label."""
 
 
 @dataclass(frozen=True, eq=False)
-class Unary(Expression):
+class Unary(ExpressionNode):
     operator: Literal["not", "-"]
     operand: Expression
 
@@ -120,21 +122,21 @@ Operator: TypeAlias = (
 
 
 @dataclass(frozen=True, eq=False)
-class Binary(Expression):
+class Binary(ExpressionNode):
     operator: Operator
     left: Expression
     right: Expression
 
 
 @dataclass(frozen=True, eq=False)
-class TupleComparison(Expression):
+class TupleComparison(ExpressionNode):
     operator: Comparison
     left: tuple[Expression, ...]
     right: tuple[Expression, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Aggregate(Expression):
+class Aggregate(ExpressionNode):
     """`all(body for binder in range if filter)` and its kin; `max(array)` is written so too.
 
     The range is static. The filter need not be.
@@ -148,43 +150,49 @@ class Aggregate(Expression):
 
 
 @dataclass(frozen=True, eq=False)
-class Choose(Expression):
+class Choose(ExpressionNode):
     range: Range
 
 
 @dataclass(frozen=True, eq=False)
-class Primitive(Expression):
+class Primitive(ExpressionNode):
     function: Literal["test_and_set", "exchange", "fetch_and_add", "compare_and_swap"]
     target: Cell
     arguments: tuple[Expression, ...]
+
+
+Expression: TypeAlias = (
+    Fixed | Bound | Cell | At | Unary | Binary | TupleComparison | Aggregate | Choose | Primitive
+)
+"""A closed union, so that mypy lists the matches that a new kind must join."""
 
 
 # Statements
 
 
 @dataclass(frozen=True, eq=False)
-class Statement:
+class StatementNode:
     text: str = field(kw_only=True)
     """As the user wrote it, without label, comment, block or the colon before the block."""
     position: Position = field(kw_only=True)
     labels: tuple[str, ...] = field(default=(), kw_only=True)
 
 
-Block: TypeAlias = tuple[Statement, ...]
+Block: TypeAlias = tuple["Statement", ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Simple(Statement):
+class Simple(StatementNode):
     keyword: Literal["ncs", "skip", "fence", "disable_interrupts", "enable_interrupts"]
 
 
 @dataclass(frozen=True, eq=False)
-class CriticalSection(Statement):
+class CriticalSection(StatementNode):
     body: Block = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Assign(Statement):
+class Assign(StatementNode):
     """`operator` is set for `+=` and `-=`; `x++` is `x += 1`."""
 
     target: Cell
@@ -193,20 +201,20 @@ class Assign(Statement):
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluate(Statement):
+class Evaluate(StatementNode):
     """A primitive whose result is dropped, such as `fetch_and_add(x, 1)` on a line of its own."""
 
     call: Primitive
 
 
 @dataclass(frozen=True, eq=False)
-class Swap(Statement):
+class Swap(StatementNode):
     left: Cell
     right: Cell
 
 
 @dataclass(frozen=True, eq=False)
-class Synchronise(Statement):
+class Synchronise(StatementNode):
     """The index of a `lock` or `wait` holds no primitive and no `choose`."""
 
     operation: Literal["lock", "unlock", "wait", "signal"]
@@ -214,19 +222,19 @@ class Synchronise(Statement):
 
 
 @dataclass(frozen=True, eq=False)
-class Await(Statement):
+class Await(StatementNode):
     condition: Expression
 
 
 @dataclass(frozen=True, eq=False)
-class Assert(Statement):
+class Assert(StatementNode):
     """The condition holds no primitive and no `choose`."""
 
     condition: Expression
 
 
 @dataclass(frozen=True, eq=False)
-class Atomic(Statement):
+class Atomic(StatementNode):
     """Holds Assign, Evaluate, Swap, Assert, If, For, `skip`, `unlock` and `signal`, unlabelled.
 
     Its first statement may also be an Await, a `lock` or a `wait`.
@@ -236,7 +244,7 @@ class Atomic(Statement):
 
 
 @dataclass(frozen=True, eq=False)
-class If(Statement):
+class If(StatementNode):
     """An `elif` is an If alone in `otherwise`."""
 
     condition: Expression
@@ -245,38 +253,38 @@ class If(Statement):
 
 
 @dataclass(frozen=True, eq=False)
-class While(Statement):
+class While(StatementNode):
     condition: Expression
     body: Block
 
 
 @dataclass(frozen=True, eq=False)
-class Until(Statement):
+class Until(StatementNode):
     """The test of a Repeat. It stands in no block."""
 
     condition: Expression
 
 
 @dataclass(frozen=True, eq=False)
-class Repeat(Statement):
+class Repeat(StatementNode):
     body: Block
     until: Until
 
 
 @dataclass(frozen=True, eq=False)
-class Either(Statement):
+class Either(StatementNode):
     branches: tuple[Block, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Loop(Statement):
+class Loop(StatementNode):
     """`loop:` and `while true:`."""
 
     body: Block
 
 
 @dataclass(frozen=True, eq=False)
-class For(Statement):
+class For(StatementNode):
     """The range and the filter are static."""
 
     binder: Binder
@@ -286,20 +294,26 @@ class For(Statement):
 
 
 @dataclass(frozen=True, eq=False)
-class Break(Statement):
+class Break(StatementNode):
     pass
 
 
 @dataclass(frozen=True, eq=False)
-class Goto(Statement):
+class Goto(StatementNode):
     """Never leads into a `for` from outside it."""
 
     label: str
 
 
 @dataclass(frozen=True, eq=False)
-class Doorway(Statement):
+class Doorway(StatementNode):
     pass
+
+
+Leaf: TypeAlias = Simple | Assign | Evaluate | Swap | Synchronise | Await | Assert
+"""A statement with no block, which takes a step and then goes on to the next statement."""
+Compound: TypeAlias = CriticalSection | Atomic | If | While | Until | Repeat | Either | Loop | For
+Statement: TypeAlias = Leaf | Compound | Break | Goto | Doorway
 
 
 # The whole description
@@ -332,15 +346,6 @@ class Process:
         if self.family.binder is None or self.index is None:
             return {}
         return {self.family.binder: self.index}
-
-
-@dataclass(frozen=True)
-class Machine:
-    atomicity: Literal["statement", "access"] = "statement"
-    """Always `access` under `tso`."""
-    memory: Literal["sc", "tso"] = "sc"
-    scheduler: Literal["parallel", "uniprocessor", "priority"] = "parallel"
-    buffer: int = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -380,11 +385,16 @@ class Description:
     expect_problems: tuple[Problem, ...] = ()
     """Mistakes in `expect`. They stop only those who read it."""
 
+    def invariant(self, name: str) -> Formula:
+        return self._invariants_by_name[name]
+
+    @cached_property
+    def _invariants_by_name(self) -> dict[str, Formula]:
+        return {each.name: each for each in self.invariants}
+
     def result(self) -> Result:
         """With no verdicts yet: what a report says of the description itself."""
-        settings = {
-            name: getattr(self.machine, name) for name in ("atomicity", "memory", "scheduler")
-        }
+        settings = {name: getattr(self.machine, name) for name in CHOICES}
         observed = tuple(each.text for each in self.observe)
         return Result(self.name, self.file, {}, settings, dict(self.constants), observed)
 

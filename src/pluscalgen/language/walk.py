@@ -1,11 +1,12 @@
 """Visits the parts of the checked tree."""
 
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
 
-_COMPOUND = (tree.Expression, tree.Statement, tree.Range, tree.ProcessName)
+_COMPOUND = (tree.ExpressionNode, tree.StatementNode, tree.Range, tree.ProcessName)
 
 
 def _parts(node: object) -> Iterable[object]:
@@ -21,9 +22,9 @@ def statements_in(block: Iterable[tree.Statement]) -> Iterator[tree.Statement]:
     pending: list[object] = [*reversed(list(block))]
     while pending:
         node = pending.pop()
-        if isinstance(node, tree.Statement):
-            yield node
-        if isinstance(node, tree.Statement | tuple):
+        if isinstance(node, tree.StatementNode):
+            yield cast(tree.Statement, node)
+        if isinstance(node, tree.StatementNode | tuple):
             pending.extend(_parts(node))
 
 
@@ -32,14 +33,18 @@ def expressions_in(root: tree.Expression | tree.Statement) -> Iterator[tree.Expr
     pending: list[object] = [root]
     while pending:
         node = pending.pop()
-        if isinstance(node, tree.Expression):
-            yield node
-        if node is root or not isinstance(node, tree.Statement):
+        if isinstance(node, tree.ExpressionNode):
+            yield cast(tree.Expression, node)
+        if node is root or not isinstance(node, tree.StatementNode):
             pending.extend(_parts(node))
 
 
+def is_cs(statement: tree.Statement | None) -> bool:
+    return isinstance(statement, tree.CriticalSection)
+
+
 def has_cs(family: tree.Family) -> bool:
-    return any(isinstance(each, tree.CriticalSection) for each in statements_in(family.body))
+    return any(map(is_cs, statements_in(family.body)))
 
 
 def is_ncs(statement: tree.Statement | None) -> bool:

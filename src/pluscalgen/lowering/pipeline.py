@@ -2,10 +2,11 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from pluscalgen.cancellation import POLL_SECONDS, checkpoint
@@ -19,7 +20,7 @@ from pluscalgen.lowering.passes.claims import Claims
 from pluscalgen.lowering.passes.guards import hoist_guards
 from pluscalgen.lowering.passes.lifetimes import reset_dead_locals
 from pluscalgen.lowering.passes.locations import resolve_places
-from pluscalgen.lowering.passes.machine import add_scheduler, add_store_buffers
+from pluscalgen.lowering.passes.machine import add_scheduler
 from pluscalgen.lowering.passes.merging import merge_local_steps
 from pluscalgen.lowering.passes.ranges import MayOverflowError, infer_ranges
 from pluscalgen.lowering.passes.temporaries import tidy
@@ -33,11 +34,93 @@ from pluscalgen.lowering.steps.scope import Scope, Symbols
 RECURSION_LIMIT = 3000
 """The passes and printers take a few frames for each level of a term or a step."""
 
+
+class Pass(NamedTuple):
+    """Changes a program in place. tests/lowering/ shows each at work."""
+
+    name: str
+    run: Callable[[Program, Symbols, Request], None]
+    precondition: str
+
+
+def _infer_ranges(program: Program, _symbols: Symbols, request: Request) -> None:
+    if not request.ignore_bounds:
+        infer_ranges(program, precise=request.precise_intervals)
+
+
+SHARED_PASSES = (
+    Pass(
+        "copy propagation",
+        lambda program, symbols, request: tidy(program),
+        "Statements are split into steps: no Access is left.",
+    ),
+    Pass(
+        "interval analysis",
+        _infer_ranges,
+        "Every store has its checks, and each Await is still in its place in the body.",
+    ),
+    Pass(
+        "guard hoisting",
+        lambda program, symbols, request: hoist_guards(program),
+        "No step has a guard yet. No later pass adds an Await, or a Check in mid-step.",
+    ),
+    Pass(
+        "memory processes",
+        lambda program, symbols, request: symbols.memory.add_processes(program),
+        "Every Enqueue that will stay is there.",
+    ),
+)
+"""Their result serves all searches of a description. They read no property of the request."""
+
+REQUEST_PASSES = (
+    Pass(
+        "scheduler",
+        lambda program, symbols, request: add_scheduler(program),
+        "Guards are hoisted, so `Step.blocked` is known.",
+    ),
+    Pass(
+        "claims",
+        lambda program, symbols, request: Claims(program, Scope(symbols), request).add(),
+        "The intervals are known, and no step has been merged away.",
+    ),
+    Pass(
+        "waiting observer",
+        add_waiting_observer,
+        "No step has been merged away, so each Goto still says whether it ends a doorway.",
+    ),
+    Pass(
+        "place resolution",
+        lambda program, symbols, request: resolve_places(program),
+        "Every At that speaks of flow nodes is there, in steps and in claims.",
+    ),
+    Pass(
+        "step merging",
+        lambda program, symbols, request: merge_local_steps(program) if request.merge else None,
+        "Places are resolved, and all claims and observers are there: they say what is noticed.",
+    ),
+    Pass(
+        "starvation pruning",
+        lambda program, symbols, request: (
+            confine_victims(program, symbols) if request.merge else None
+        ),
+        "The steps and their guards are final.",
+    ),
+    Pass(
+        "unused variables",
+        lambda program, symbols, request: _drop_unused_variables(program),
+        "No later pass reads a variable that none reads yet.",
+    ),
+    Pass(
+        "dead locals",
+        lambda program, symbols, request: reset_dead_locals(program, users_too=request.merge),
+        "Every read of a local is there, those of claims included.",
+    ),
+)
+
 _locks: WeakKeyDictionary[Description, threading.Lock] = WeakKeyDictionary()
 
 
 def lower(description: Description, request: Request) -> Program:
-    """The caller may change the program."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
     try:
         return _lower(description, request)
@@ -52,17 +135,18 @@ def _lower(description: Description, request: Request) -> Program:
             description, request.ignore_bounds, request.precise_intervals
         )
     program = algorithm.copy()
-    add_scheduler(program)
-    Claims(program, Scope(symbols), request).add()
-    add_waiting_observer(program, symbols, request)
-    resolve_places(program)
-    if request.merge:
-        merge_local_steps(program)
-        confine_victims(program, symbols)
-    _drop_unused_variables(program)
-    reset_dead_locals(program, users_too=request.merge)
+    for each in REQUEST_PASSES:
+        each.run(program, symbols, request)
     program.halts = _halts(program)
     return program
+
+
+def build_steps(description: Description, ignore_bounds: bool) -> tuple[Program, Symbols]:
+    """The program before any pass."""
+    symbols = declare(description, ignore_bounds)
+    for family in description.families:
+        FamilyBuilder(family, symbols).build()
+    return _assemble(symbols), symbols
 
 
 @contextmanager
@@ -82,15 +166,13 @@ def _algorithm(
     description: Description, ignore_bounds: bool, precise_intervals: bool
 ) -> tuple[Program, Symbols]:
     """The costly part, which all searches of a description share."""
-    symbols = declare(description, ignore_bounds)
-    for family in description.families:
-        FamilyBuilder(family, symbols).build()
-    program = _assemble(symbols)
-    tidy(program)
-    if not ignore_bounds:
-        infer_ranges(program, precise=precise_intervals)
-    hoist_guards(program)
-    add_store_buffers(program)
+    program, symbols = build_steps(description, ignore_bounds)
+    for each in SHARED_PASSES:
+        each.run(
+            program,
+            symbols,
+            Request((), ignore_bounds=ignore_bounds, precise_intervals=precise_intervals),
+        )
     return program, symbols
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pluscalgen.language import tree
+from pluscalgen.properties import property_named
 
 BOUNDED_WAITING = "bounded waiting\n"
 """Stands for `overtaking` in a search for a loop of it. The line break keeps it apart
@@ -25,3 +26,12 @@ class Request:
     """Integers are unbounded: nothing is cut, no check is dropped and no range is known."""
     precise_intervals: bool = False
     """Interval analysis takes no short cuts, and so may take quadratic time."""
+
+
+def claim_comment(description: tree.Description, name: str) -> str:
+    """What a spec says above the claim of this name."""
+    if name == BOUNDED_WAITING:
+        return "No process waits while others arrive at cs again and again."
+    if name == VISIT:
+        return "This process never gets to its critical section."
+    return property_named(name).comment or description.invariant(name).text

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pluscalgen.errors import UsageError
-from pluscalgen.language import properties
+from pluscalgen.language import applicability
 from pluscalgen.language.tree import Description
+from pluscalgen.properties import property_named
 
 DEFAULT_TIMEOUT = 60.0
 
@@ -25,8 +26,8 @@ class Task:
 
 
 def provable(description: Description) -> list[str]:
-    others = set(properties.BUILT_IN) - {"mutex", "assertions"}
-    return [name for name in properties.applicable(description) if name not in others]
+    names = applicability.applicable(description)
+    return [name for name in names if property_named(name).is_safety]
 
 
 def task_for(
@@ -36,7 +37,7 @@ def task_for(
     search: bool = True,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Task:
-    if description.machine.memory != "sc":
+    if description.machine.has_store_buffers:
         raise UsageError(
             f"`prove` needs `memory: sc`, and this is `memory: {description.machine.memory}`: "
             "use `check`, or add --memory sc to prove it without store buffers"
@@ -44,7 +45,7 @@ def task_for(
     if not timeout > 0:
         raise UsageError("the timeout must be above 0")
     possible = provable(description)
-    chosen = properties.select(description, names or possible)
+    chosen = applicability.select(description, names or possible)
     for name in chosen:
         if name not in possible:
             raise UsageError(

@@ -28,6 +28,7 @@ _ARITHMETIC = {
     z3.Z3_OP_IDIV: "/",
     z3.Z3_OP_MOD: "%",
 }
+_OPPOSITE = {str(key): str(value) for key, value in OPPOSITE.items()}
 
 
 class _UnreadableError(Exception):
@@ -126,7 +127,7 @@ class _Printer:
             return infix("<->", "<->", self._condition(parts[0]), self._condition(parts[1], truth))
         if kind in _COMPARISONS and len(parts) == 2 and z3.is_int(parts[0]):
             sign = _COMPARISONS[kind]
-            return self._comparison(sign if truth else OPPOSITE[sign], *parts)
+            return self._comparison(sign if truth else _OPPOSITE[sign], *parts)
         if cell and not parts:
             return self._name(cell) if truth else _negated(self._name(cell))
         raise _UnreadableError

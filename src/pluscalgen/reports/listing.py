@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import assert_never
 
 from pluscalgen.diagrams.model import labelled
 from pluscalgen.interpreter import interpreter_for
@@ -123,15 +124,32 @@ def _printed(block: tree.Block, margin: str) -> Iterator[tuple[tree.Statement | 
         head = labelled(": ".join(statement.labels), statement.text)
         yield statement, margin + head + ":" * bool(body)
         yield from _printed(body, inner)
+        if isinstance(statement, tree.Leaf):
+            continue
         match statement:
-            case tree.If(otherwise=[other]) if other.text.startswith("elif"):
-                yield from _printed((other,), margin)
-            case tree.If(otherwise=otherwise) if otherwise:
-                yield None, f"{margin}else:"
-                yield from _printed(otherwise, inner)
+            case tree.If(otherwise=otherwise):
+                if len(otherwise) == 1 and otherwise[0].text.startswith("elif"):
+                    yield from _printed(otherwise, margin)
+                elif otherwise:
+                    yield None, f"{margin}else:"
+                    yield from _printed(otherwise, inner)
             case tree.Either(branches):
                 for branch in branches[1:]:
                     yield None, f"{margin}or:"
                     yield from _printed(branch, inner)
             case tree.Repeat(until=until):
                 yield from _printed((until,), margin)
+            case (
+                tree.CriticalSection()
+                | tree.Atomic()
+                | tree.While()
+                | tree.Until()
+                | tree.Loop()
+                | tree.For()
+                | tree.Break()
+                | tree.Goto()
+                | tree.Doorway()
+            ):
+                pass  # One block at most.
+            case _:
+                assert_never(statement)

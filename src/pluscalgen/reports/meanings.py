@@ -3,47 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from pluscalgen.language.machine import CHOICES
+from pluscalgen.properties import property_named
 from pluscalgen.results import PropertyValue, Result, Status, Value, Verdict
-
-_PROPERTIES = {
-    "mutex": (
-        "never two processes in cs together",
-        "No two processes are ever in the critical section together.",
-    ),
-    "deadlock_free": (
-        "the processes never all get stuck",
-        "The processes never all get stuck, whether blocked or spinning for nothing.",
-    ),
-    "livelock_free": (
-        "never busy forever with no entry",
-        "The processes never keep changing shared variables forever while nobody enters.",
-    ),
-    "progress": (
-        "if some are trying, one gets in",
-        "If some process is trying to enter, then some process enters, even if others stay in ncs.",
-    ),
-    "starvation_free": (
-        "every process that tries gets in",
-        "Every process that tries to enter does so in the end, even if others stay in ncs.",
-    ),
-    "overtaking": (
-        "waiting is bounded",
-        "The most times that others arrive at the critical section while one process is waiting.",
-    ),
-    "fifo": (
-        "first come, first served",
-        "A process that is already waiting enters before any that leaves ncs later.",
-    ),
-    "assertions": (
-        "no assert, range or index fails",
-        "No assert, range, array index or division ever fails.",
-    ),
-    "outcomes": (
-        "the final values",
-        "The values that the observed expressions can have once all processes have ended.",
-    ),
-}
-_INVARIANT = ("true in every reachable state", "This invariant is true in every reachable state.")
 
 VERDICTS: dict[Status, str] = {
     "holds": "Every run was covered, and none violates the property.",
@@ -61,14 +23,18 @@ MARKS: dict[Status, str] = {
     "unknown": "?",
 }
 
-_DEFAULT_MACHINE = {"atomicity": "statement", "memory": "sc", "scheduler": "parallel"}
+_DEFAULT_MACHINE = {name: values[0] for name, values in CHOICES.items()}
 _ENGINES = {"tlc": "TLC", "spin": "SPIN", "z3": "Z3"}
 _MOST_OUTCOMES = 100
 
 
 def meaning(name: str) -> str:
-    """A sentence on what the property asks. Any name that is not built in is an invariant."""
-    return _PROPERTIES.get(name, _INVARIANT)[1]
+    """A sentence on what the property asks."""
+    return property_named(name).definition
+
+
+def is_requirement(name: str) -> bool:
+    return not property_named(name).has_value
 
 
 def summary(name: str, verdict: Verdict, observed: Sequence[str] = ()) -> str:
@@ -83,7 +49,7 @@ def summary(name: str, verdict: Verdict, observed: Sequence[str] = ()) -> str:
     within = " within the bounds" if verdict.status == "bounded" else ""
     if verdict.value is not None:
         return _value(verdict.value, observed) + within
-    return f"no violation{within}" if within else _PROPERTIES.get(name, _INVARIANT)[0]
+    return f"no violation{within}" if within else property_named(name).summary
 
 
 def engines_disagree(verdict: Verdict) -> bool:
@@ -108,7 +74,6 @@ def setting(result: Result) -> str:
         f"{name}: {spell(value)}"
         for name, value in result.settings.items()
         if _DEFAULT_MACHINE.get(name) != value
-        and (name != "buffer" or result.settings.get("memory") == "tso")
     ]
     return ", ".join(constants + machine)
 

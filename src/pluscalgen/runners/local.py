@@ -56,7 +56,8 @@ def _scratch_errors() -> Iterator[None]:
 class LocalRunner:
     name = "local"
 
-    def __init__(self) -> None:
+    def __init__(self, jar: str | None = None) -> None:
+        self._jar = jar
         self._lock = threading.RLock()
         self._root: Path | None = None
         self._reaper: Process | None = None
@@ -66,7 +67,7 @@ class LocalRunner:
     def tools(self) -> Tools:
         return Tools(
             toolbox.find_java(),
-            toolbox.find_jar(),
+            toolbox.find_jar(self._jar),
             toolbox.find_spin(),
             toolbox.find_compiler(),
             toolbox.find_quick_compiler(),

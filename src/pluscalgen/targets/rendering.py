@@ -35,7 +35,11 @@ def render(template: str, **values: Any) -> str:
 
 def machine_summary(description: Description) -> str:
     machine = description.machine
-    memory = f"tso with buffers of {machine.buffer}" if machine.memory == "tso" else machine.memory
+    memory = (
+        f"{machine.memory} with buffers of {machine.buffer}"
+        if machine.has_store_buffers
+        else machine.memory
+    )
     return f"atomicity {machine.atomicity}, memory {memory}, scheduler {machine.scheduler}"
 
 

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from random import Random
+from typing import assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.interpreter import Interpreter, State, interpreter_for
 from pluscalgen.language import static, tree
 from pluscalgen.language.flow import bindings_at
+from pluscalgen.language.traits import traits_of
 from pluscalgen.language.walk import expressions_in
-from pluscalgen.traces.graph import Budget, Exhausted
-from pluscalgen.traces.regions import step_cost
+from pluscalgen.traces.explorer import Explorer, step_cost
 
 _WALK_BUDGET = 4_000
 _SEARCH_BUDGET = 20_000
@@ -20,7 +21,7 @@ _WALK_LENGTH = 400
 
 def single_reference_note(description: tree.Description) -> str | None:
     """Names the first statement that `atomicity: access` would split into several steps."""
-    if description.machine.atomicity != "statement":
+    if description.machine.splits_accesses:
         return None
     offenders = (
         point.statement
@@ -40,19 +41,11 @@ def single_reference_note(description: tree.Description) -> str | None:
 
 def _accesses_of(statement: tree.Statement, bindings: static.Bindings) -> int:
     checkpoint()
-    match statement:
-        case tree.Assign(target, value, operator):
-            own = (target.variable.family is None) * (2 if operator else 1)
-            return own + _accesses(bindings, target.index, value)
-        case tree.Evaluate(call):
-            return _accesses(bindings, call)
-        case tree.Swap(left, right):
-            return _is_shared(left, right) + _accesses(bindings, left.index, right.index)
-        case tree.Synchronise(_, target):
-            return _is_shared(target) + _accesses(bindings, target.index)
-        case tree.If(test) | tree.While(test) | tree.Until(test) | tree.Await(test):
-            return _accesses(bindings, test)
-    return 0
+    traits = traits_of(statement)
+    if traits.is_indivisible:
+        return 0
+    own = _is_shared(*traits.writes) + _is_shared(*traits.reads)
+    return own + _accesses(bindings, *(cell.index for cell in traits.writes), *traits.operands)
 
 
 def _is_shared(*cells: tree.Cell) -> bool:
@@ -70,14 +63,19 @@ def _accesses(bindings: static.Bindings, *expressions: tree.Expression | None) -
                 total += _is_shared(target) + _accesses(bindings, target.index, *arguments)
             case tree.Unary(_, operand):
                 total += _accesses(bindings, operand)
-            case tree.Binary(_, left, right) | tree.Choose(tree.Range(left, right)):
+            case tree.Binary(_, left, right):
                 total += _accesses(bindings, left, right)
+            case tree.Choose(bounds):
+                total += _accesses(bindings, bounds.low, bounds.high)
             case tree.TupleComparison(_, lefts, rights):
                 total += _accesses(bindings, *lefts, *rights)
-            case tree.Aggregate() if any(
-                isinstance(e, tree.Cell) for e in expressions_in(expression)
-            ):
-                total += sum(islice(filter(None, _terms(expression, bindings)), 2))
+            case tree.Aggregate():
+                if any(isinstance(each, tree.Cell) for each in expressions_in(expression)):
+                    total += sum(islice(filter(None, _terms(expression, bindings)), 2))
+            case None | tree.Fixed() | tree.Bound() | tree.At():
+                pass
+            case _:
+                assert_never(expression)
     return min(total, 2)
 
 
@@ -94,50 +92,30 @@ def unreached_cs(description: tree.Description) -> tuple[list[str], bool]:
     """The processes with a `cs` that a quick search never saw there, and whether none can be."""
     interpreter = interpreter_for(description, False)
     unseen = {each for each in interpreter.processes if interpreter.programs[each].has_cs}
-    certain = not unseen
-    for visit in (_walks, _everything):
-        with suppress(Exhausted):
-            for state in visit(interpreter, unseen) if unseen else ():
-                unseen.difference_update(interpreter.in_cs(state))
-                if not unseen:
-                    break
-            certain = True
-    return [description.processes[each].name for each in sorted(unseen)], certain
+    explorer = Explorer(interpreter, _SEARCH_BUDGET)
+    for state in chain(_walks(interpreter, unseen), explorer.visit()) if unseen else ():
+        unseen.difference_update(interpreter.in_cs(state))
+        if not unseen:
+            break
+    names = [description.processes[each].name for each in sorted(unseen)]
+    return names, not unseen or explorer.is_complete
 
 
 def _walks(interpreter: Interpreter, unseen: set[int]) -> Iterator[State]:
     """Random runs, until the budget is spent. They take turns to favour each unseen process."""
-    budget, random = Budget(_WALK_BUDGET), Random(0)
+    random, steps_left = Random(0), _WALK_BUDGET // step_cost(interpreter)
     starts = list(islice(interpreter.initial_states(), 64))
-    while True:
+    while steps_left > 0:
         state, favourite = random.choice(starts), random.choice(sorted(unseen))
         zeal = random.choice((0.0, 0.9, 1.0))
-        for _ in range(_WALK_LENGTH):
+        for _ in range(min(_WALK_LENGTH, steps_left)):
             yield state
             process = favourite if random.random() < zeal else random.choice(interpreter.processes)
             steps = [
                 *islice(interpreter.steps(state, process), 8),
-                interpreter.flush(state, process),
+                *interpreter.flushes(state, process),
             ]
-            budget.spend(step_cost(interpreter))
-            state = random.choice([each.state for each in steps if each] or [state])
+            steps_left -= 1
+            state = random.choice([each.state for each in steps] or [state])
             if favourite not in unseen:
                 break
-
-
-def _everything(interpreter: Interpreter, unseen: set[int]) -> Iterator[State]:
-    budget = Budget(_SEARCH_BUDGET)
-    seen: set[State] = set()
-    pending: list[State] = []
-
-    def fresh(states: Iterator[State]) -> Iterator[State]:
-        for state in states:
-            budget.spend(step_cost(interpreter))
-            if state not in seen:
-                seen.add(state)
-                pending.append(state)
-                yield state
-
-    yield from fresh(interpreter.initial_states())
-    for state in pending:
-        yield from fresh(step.state for step in interpreter.successors(state))

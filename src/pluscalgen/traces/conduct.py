@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from pluscalgen.interpreter.state import values_read
 from pluscalgen.language import tree
-from pluscalgen.language.walk import expressions_in, is_ncs, statements_in
+from pluscalgen.language.traits import written_by
+from pluscalgen.language.walk import is_ncs, statements_in
 from pluscalgen.traces.story import Story, series
 
 _MOST_DESCRIBED = 5
@@ -164,11 +165,4 @@ class Conduct:
 
 
 def _written(family: tree.Family) -> Iterator[tree.Variable]:
-    for statement in statements_in(family.body):
-        match statement:
-            case tree.Assign(target) | tree.Synchronise(_, target):
-                yield target.variable
-            case tree.Swap(left, right):
-                yield from (left.variable, right.variable)
-        calls = (each for each in expressions_in(statement) if isinstance(each, tree.Primitive))
-        yield from (call.target.variable for call in calls)
+    return (variable for each in statements_in(family.body) for variable in written_by(each))

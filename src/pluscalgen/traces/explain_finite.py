@@ -1,17 +1,20 @@
 """Says in plain words what a finite run shows."""
 
+from typing import assert_never
+
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import RETRY
 from pluscalgen.interpreter.state import spell, values_read
 from pluscalgen.language import tree
 from pluscalgen.language.walk import expressions_in, is_ncs
+from pluscalgen.properties import property_named
 from pluscalgen.traces.finite import watcher
 from pluscalgen.traces.story import Access, Account, Story, in_steps, sentences, series
 from pluscalgen.traces.waiting import arrives
 
 
 def explain_finite(story: Story, goal: Goal) -> Account:
-    match goal.property:
+    match claim := property_named(goal.property).claim:
         case "mutex":
             return _mutex(story)
         case "assertions":
@@ -22,7 +25,12 @@ def explain_finite(story: Story, goal: Goal) -> Account:
             return _fifo(story, goal)
         case "overtaking":
             return _overtaking(story, goal)
-    return _invariant(story, formulas_of(story, goal)[0])
+        case "invariant":
+            return _invariant(story, story.description.invariant(goal.property))
+        case "liveness":
+            raise AssertionError(f"no finite run violates {goal.property}")
+        case _:
+            assert_never(claim)
 
 
 def formulas_of(story: Story, goal: Goal | None) -> list[tree.Formula]:
@@ -68,7 +76,7 @@ def _mutex(story: Story) -> Account:
         isinstance(step.statement, tree.Simple) and step.statement.keyword == "disable_interrupts"
         for step in story.run.steps
     )
-    if disables and story.description.machine.scheduler == "parallel":
+    if disables and not story.description.machine.can_preempt:
         causes.append("Disabling interrupts does not stop a process on another processor")
     fact = f"{_when(story)}, {both} are in the critical section together"
     return Account(f"{both} are in cs together", sentences(fact, *causes))

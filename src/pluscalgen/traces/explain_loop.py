@@ -1,19 +1,20 @@
 """Says in plain words what a loop shows."""
 
 from pluscalgen.counterexample import Goal
+from pluscalgen.traces.acceptance import acceptance_of
 from pluscalgen.traces.conduct import Conduct
 from pluscalgen.traces.explain_finite import waits_from
 from pluscalgen.traces.story import Account, Story, in_steps, sentences, series
-from pluscalgen.traces.validate import endings_shown
+from pluscalgen.traces.validate import conditions_met
 from pluscalgen.traces.waiting import arrives, queues_along
 
 
 class LoopStory:
     def __init__(self, story: Story, goal: Goal) -> None:
-        self._story, self._goal, self._conduct = story, goal.property, Conduct(story)
+        self._story, self._rule, self._conduct = story, acceptance_of(goal), Conduct(story)
         self._everyone = story.interpreter.processes
         self._first = len(story.run.steps) - len(story.run.loop) + 1
-        victims = [end.victim for end in endings_shown(story.run, goal) if end.victim is not None]
+        victims = [end.victim for end in conditions_met(story.run, goal) if end.victim is not None]
         self.victim = min(victims, key=lambda each: not self._conduct.own[each], default=None)
         """One that visibly tries makes the better story."""
 
@@ -31,8 +32,8 @@ class LoopStory:
 
     def account(self) -> Account:
         if self.victim is None:
-            return self._livelock() if self._goal == "livelock_free" else self._deadlock()
-        if self._goal == "overtaking":
+            return self._livelock() if self._rule.recurs else self._deadlock()
+        if self._rule.victim == "waiting":
             return self._overtaken(self.victim)
         return self._kept_out(self.victim)
 
@@ -49,7 +50,7 @@ class LoopStory:
             return Account("priority inversion", sentences(*told, inversion))
         who = "all processes" if len(stuck) > 2 and not ended else story.listed(stuck)
         close = "No shared variable changes any more, and this goes on forever"
-        return Account(f"{who} can get stuck forever", sentences(*told, close))
+        return Account(self._rule.headline.format(who), sentences(*told, close))
 
     def _livelock(self) -> Account:
         states = self._story.states[self._first - 1 :]
@@ -61,7 +62,7 @@ class LoopStory:
         close = f"Nobody enters cs, although {series(changing)} never stop"
         close += " changing" if len(changing) > 1 else "s changing"
         told = self._conduct.doings(self._unfinished())
-        return Account("busy forever, and nobody enters", sentences(*told, close))
+        return Account(self._rule.headline, sentences(*told, close))
 
     def _kept_out(self, victim: int) -> Account:
         conduct, name = self._conduct, self._story.names[victim]
@@ -73,8 +74,7 @@ class LoopStory:
         else:
             told = conduct.doings([victim, *others])
             told.append(conduct.no_help(victim) or "From then on, nobody enters cs")
-        fate = "tries, but nobody gets in" if self._goal == "progress" else "can wait forever"
-        return Account(f"{name} {fate}", sentences(*told, conduct.inversion()))
+        return Account(self._rule.headline.format(name), sentences(*told, conduct.inversion()))
 
     def _overtaken(self, victim: int) -> Account:
         story, name = self._story, self._story.names[victim]
@@ -90,4 +90,4 @@ class LoopStory:
             told += self._conduct.doings([victim])
         else:
             told.append(f"{name} could move, but nothing limits how slow it may be")
-        return Account(f"{name} can be overtaken forever", sentences(*told))
+        return Account(self._rule.headline.format(name), sentences(*told))

@@ -1,11 +1,12 @@
 """Goals that a finite run shows: a watcher for each, and the search for a shortest such run."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.language.walk import is_ncs
+from pluscalgen.properties import property_named
 from pluscalgen.traces.graph import Budget, Graph, layers
 from pluscalgen.traces.run import Run
 from pluscalgen.traces.waiting import Queue, arrives, queue_after, queue_at_start
@@ -44,7 +45,7 @@ class Tally(NamedTuple):
 
 
 def watcher(interpreter: Interpreter, goal: Goal) -> Watcher:
-    match goal.property:
+    match claim := property_named(goal.property).claim:
         case "mutex":
             return Watcher(lambda _, state: len(interpreter.in_cs(state)) > 1)
         case "assertions":
@@ -61,8 +62,13 @@ def watcher(interpreter: Interpreter, goal: Goal) -> Watcher:
             return _order_watcher(interpreter)
         case "overtaking":
             return _tally_watcher(interpreter, goal.overtaken or 0)
-    invariant = interpreter.invariants[goal.property]
-    return Watcher(lambda _, state: not interpreter.holds(invariant, state))
+        case "invariant":
+            invariant = interpreter.description.invariant(goal.property)
+            return Watcher(lambda _, state: not interpreter.holds(invariant, state))
+        case "liveness":
+            raise AssertionError(f"no finite run violates {goal.property}")
+        case _:
+            assert_never(claim)
 
 
 def _ends_with(interpreter: Interpreter, state: State, goal: Goal) -> bool:
@@ -122,7 +128,7 @@ def shortest_finite(graph: Graph, goal: Goal, budget: Budget) -> Run | None:
         node, memo = key
         budget.spend(len(graph.edges[node]))
         for step, target in graph.edges[node]:
-            if sees_failures or step.outcome == "ok":
+            if step.outcome == "ok" or (sees_failures and step.outcome == "fails"):
                 yield step, (target, advance(memo, step))
 
     for layer in layers([(node, start(graph.states[node])) for node in graph.starts], moves):

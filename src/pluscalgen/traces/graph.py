@@ -19,7 +19,7 @@ class Graph:
     starts: list[int] = field(default_factory=list)
     states: list[State] = field(default_factory=list)
     edges: list[list[tuple[Step, int]]] = field(default_factory=list)
-    """No step is cut. One that fails is an edge, though no run goes on after it."""
+    """A step that is cut or fails is an edge too, though no run goes on after it."""
 
     def add(self, state: State) -> int:
         self.states.append(state)

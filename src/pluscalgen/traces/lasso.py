@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pluscalgen.components import components
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import Step
-from pluscalgen.traces.endings import Ending, endings
+from pluscalgen.traces.acceptance import AcceptanceCondition, acceptance_conditions, acceptance_of
 from pluscalgen.traces.graph import Budget, Exhausted, Graph, Trail, layers
 from pluscalgen.traces.run import Run
 from pluscalgen.traces.waiting import Queue, queue_after, queue_at_start
@@ -15,7 +15,7 @@ from pluscalgen.traces.waiting import Queue, queue_after, queue_at_start
 
 @dataclass(frozen=True)
 class _Trap:
-    """A strongly connected part of the graph that has a loop with all that an ending demands."""
+    """A strongly connected part of the graph that has a loop with all that a condition demands."""
 
     demands: int
     edges: dict[int, list[tuple[Step, int, int]]]
@@ -26,7 +26,7 @@ class _Trap:
 def best_lasso(graph: Graph, goal: Goal, budget: Budget, rival: Run | None = None) -> Run | None:
     """The best of `rival` and the graph's lassos. Any budget finds one; more finds a better one."""
     queues = [Queue()] * len(graph.states)
-    if goal.property == "overtaking":
+    if acceptance_of(goal).victim == "waiting":
         graph, queues = _with_queues(graph)
     stems: dict[int, Trail[int]] = {}
     for length, layer in enumerate(layers(graph.starts, graph.onward)):
@@ -35,9 +35,9 @@ def best_lasso(graph: Graph, goal: Goal, budget: Budget, rival: Run | None = Non
         stems |= layer
     entries = [
         (stems[node], trap)
-        for ending in endings(graph.interpreter, goal)
+        for condition in acceptance_conditions(graph.interpreter, goal)
         for trap in _traps(
-            graph, [n for n in stems if ending.admits(graph.states[n], queues[n])], ending
+            graph, [n for n in stems if condition.admits(graph.states[n], queues[n])], condition
         )
         for node in trap.edges
     ]
@@ -85,11 +85,13 @@ def _with_queues(graph: Graph) -> tuple[Graph, list[Queue]]:
     return split, [queue for _, queue in keys]
 
 
-def _traps(graph: Graph, nodes: list[int], ending: Ending) -> Iterator[_Trap]:
-    states, admitted, demands = graph.states, set(nodes), ending.demands
+def _traps(graph: Graph, nodes: list[int], condition: AcceptanceCondition) -> Iterator[_Trap]:
+    states, admitted, demands = graph.states, set(nodes), condition.demands
     allowed = {
         node: [
-            e for e in graph.edges[node] if e[1] in admitted and ending.allows(states[node], e[0])
+            e
+            for e in graph.edges[node]
+            if e[1] in admitted and condition.allows(states[node], e[0])
         ]
         for node in nodes
     }
@@ -97,13 +99,15 @@ def _traps(graph: Graph, nodes: list[int], ending: Ending) -> Iterator[_Trap]:
     for component in components(targets):
         first = component[0]
         if len(component) == 1 and first not in targets[first]:
-            if _all_linger(graph, first, ending) and ending.can_last(states[first]):
+            if _all_linger(graph, first, condition) and condition.can_last(states[first]):
                 yield _Trap(demands, {first: []}, {first: demands})
             continue
-        excused = {node: ending.excused(states[node], _movers(graph, node)) for node in component}
+        excused = {
+            node: condition.excused(states[node], _movers(graph, node)) for node in component
+        }
         edges = {
             node: [
-                (step, target, ending.met_by(states[node], step) | excused[target])
+                (step, target, condition.met_by(states[node], step) | excused[target])
                 for step, target in allowed[node]
                 if target in excused
             ]
@@ -121,11 +125,11 @@ def _movers(graph: Graph, node: int) -> int:
     return sum({1 << step.actor for step, _ in graph.edges[node]})
 
 
-def _all_linger(graph: Graph, node: int, ending: Ending) -> bool:
+def _all_linger(graph: Graph, node: int, condition: AcceptanceCondition) -> bool:
     """A quick test that spares the interpreter: an edge shows that its process is able to step."""
     state = graph.states[node]
     return all(
-        ending.allows_lingering and graph.interpreter.point(state, step.process).at_ncs
+        condition.allows_lingering and graph.interpreter.point(state, step.process).at_ncs
         for step, _ in graph.edges[node]
     )
 

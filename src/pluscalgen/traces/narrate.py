@@ -8,6 +8,7 @@ from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import RETRY, Interpreter, State, Step
 from pluscalgen.interpreter.state import spell, values_read
 from pluscalgen.language import tree
+from pluscalgen.properties import property_named
 from pluscalgen.results import Snapshot, Trace, TraceStep
 from pluscalgen.traces.explain_finite import explain_finite, formulas_of, wait_in_question
 from pluscalgen.traces.explain_loop import LoopStory
@@ -28,11 +29,11 @@ def narrate(description: tree.Description, run: Run, goal: Goal | None = None) -
     if goal and needs_loop(goal):
         loop = LoopStory(story, goal)
         account, idle = loop.account(), loop.idle()
-        if goal.property == "overtaking" and loop.victim is not None:
+        if property_named(goal.property).is_about_waiting and loop.victim is not None:
             wait = (loop.victim, loop.waiting_since())
     elif goal:
         account = explain_finite(story, goal)
-        if goal.property in ("fifo", "overtaking"):
+        if property_named(goal.property).is_about_waiting:
             wait = wait_in_question(story, goal)
     if run.loop_start is None:
         ending = {name: story.whereabouts(run.last, k) for k, name in enumerate(story.names)}
@@ -59,7 +60,7 @@ def snapshot(interpreter: Interpreter, state: State) -> Snapshot:
             s.name: thread.locals[s.offset] for s in layout.locals[number]
         }
         shown.lines[process.name] = statement.position.line if statement else None
-        if interpreter.description.machine.memory == "tso":
+        if interpreter.description.machine.has_store_buffers:
             shown.buffers[process.name] = [(layout.shared[at].name, v) for at, v in thread.buffer]
     return shown
 
@@ -115,7 +116,7 @@ def step_details(story: Story, before: State, step: Step) -> Iterator[str]:
         rounds = zip(node.loops, counters, strict=True)
         yield ", ".join(f"{loop.binder.name} = {value}" for loop, value in rounds)
     statement = step.statement
-    if story.description.machine.atomicity == "access" and not isinstance(statement, tree.Assert):
+    if story.description.machine.splits_accesses and not isinstance(statement, tree.Assert):
         yield from _accesses(before, step)
     if isinstance(statement, tree.Either):
         yield f"takes branch {step.choices[0] + 1}"

@@ -123,8 +123,8 @@ class _Follower:
             interpreter.processes if observed.process is None else [observed.process]
         )
         for process in candidates:
-            if (observed.flush or anyone) and (flush := interpreter.flush(state, process)):
-                yield [flush]
+            if observed.flush or anyone:
+                yield from ([flush] for flush in interpreter.flushes(state, process))
             statement = interpreter.point(state, process).statement
             if (
                 statement

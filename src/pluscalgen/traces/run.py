@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import Interpreter, State, Step
-from pluscalgen.language.properties import LIVENESS
+from pluscalgen.properties import property_named
 
 
 @dataclass(frozen=True)
@@ -40,4 +40,4 @@ class Run:
 
 
 def needs_loop(goal: Goal) -> bool:
-    return goal.property in LIVENESS or (goal.property == "overtaking" and goal.overtaken is None)
+    return property_named(goal.property).acceptance is not None and goal.overtaken is None

@@ -48,7 +48,7 @@ class _Search:
 
     def from_the_start(self, run: Run) -> None:
         for size in _LOOP_SIZES if needs_loop(self._goal) else _FINITE_SIZES:
-            graph, depth, _ = near_start(run.interpreter, run.interpreter.processes, size)
+            graph, depth = near_start(run.interpreter, run.interpreter.processes, size)
             if self._search(graph, _SEARCH_BUDGET):
                 self._covered = depth
             if (len(self.best.steps) if self.best else len(run.steps)) <= depth:

@@ -2,7 +2,7 @@
 
 from pluscalgen.counterexample import Goal
 from pluscalgen.errors import ReplayError
-from pluscalgen.traces.endings import Ending, endings
+from pluscalgen.traces.acceptance import AcceptanceCondition, acceptance_conditions
 from pluscalgen.traces.finite import watcher
 from pluscalgen.traces.run import Run, needs_loop
 from pluscalgen.traces.waiting import queues_along
@@ -14,7 +14,7 @@ def validate(run: Run, goal: Goal | None) -> None:
     if goal is None:
         return
     if needs_loop(goal):
-        shown = bool(endings_shown(run, goal))
+        shown = bool(conditions_met(run, goal))
     else:
         watch = watcher(run.interpreter, goal)
         shown = (
@@ -27,26 +27,26 @@ def validate(run: Run, goal: Goal | None) -> None:
         raise ReplayError(f"the run does not show what it should about {goal.property}")
 
 
-def endings_shown(run: Run, goal: Goal) -> list[Ending]:
+def conditions_met(run: Run, goal: Goal) -> list[AcceptanceCondition]:
     """The ways in which the run's loop is fair enough and violates the goal's property."""
     if run.loop_start is None:
         return []
     states, queues = run.states[run.loop_start :], queues_along(run)[run.loop_start :]
     moves = list(zip(states, run.loop, strict=False))
 
-    def is_shown(ending: Ending) -> bool:
-        if not all(map(ending.admits, states, queues)):
+    def is_shown(condition: AcceptanceCondition) -> bool:
+        if not all(map(condition.admits, states, queues)):
             return False
-        if not all(ending.allows(before, step) for before, step in moves):
+        if not all(condition.allows(before, step) for before, step in moves):
             return False
         met = 0
         for before, step in moves:
-            met |= ending.met_by(before, step)
+            met |= condition.met_by(before, step)
         for state in states:
-            met |= ending.excused(state, met)
-        return met == ending.demands
+            met |= condition.excused(state, met)
+        return met == condition.demands
 
-    return list(filter(is_shown, endings(run.interpreter, goal)))
+    return list(filter(is_shown, acceptance_conditions(run.interpreter, goal)))
 
 
 def _check_steps(run: Run) -> None:
@@ -57,7 +57,7 @@ def _check_steps(run: Run) -> None:
         raise ReplayError("the run does not begin in a start state")
     for number, (before, step) in enumerate(zip(states, run.steps, strict=False), 1):
         if step.flush:
-            is_real = step == interpreter.flush(before, step.process)
+            is_real = step in interpreter.flushes(before, step.process)
         else:
             is_real = step in interpreter.steps(before, step.process, step.choices)
         if not is_real:

@@ -23,7 +23,7 @@ def sizing_flags(spec: PromelaSpec) -> list[str]:
         * (len(words.families[each.family].ids.values) if each.family else 1)
         for each in words.program.variables
     )
-    slots = spec.process_count * words.program.description.machine.buffer * bool(words.buffered)
+    slots = spec.process_count * words.program.buffer_capacity * bool(words.buffered)
     size = (
         4 * (cells + 3 * slots + len(words.program.description.observe))
         + 16 * spec.process_count

@@ -96,7 +96,7 @@ class Decoder:
         return self.labels[name]
 
     def _queued(self, state: State, id_: int) -> int:
-        if self.program.description.machine.memory != "tso":
+        if not self.program.buffer_capacity:
             return 0
         entries = _at(state.get(self.names["buffer"]), id_)
         return len(entries) if isinstance(entries, dict) else 0

@@ -4,10 +4,11 @@ from typing import Any, TypedDict
 
 from pluscalgen.language import tree
 from pluscalgen.language.faults import Fault, quoted, shortened
-from pluscalgen.language.resolving import calls, types
-from pluscalgen.language.resolving.expressions import cell, typed
+from pluscalgen.language.resolving import functions, types
+from pluscalgen.language.resolving.expressions import cell, primitive, typed
 from pluscalgen.language.resolving.scope import Scope
 from pluscalgen.language.syntax.terms import Clause, Term
+from pluscalgen.language.traits import PROCEDURES
 
 
 class Heading(TypedDict):
@@ -48,6 +49,7 @@ def action(clause: Clause, scope: Scope) -> tree.Statement:
             return tree.Assert(typed(term.parts[0], "boolean", observer), **common)
         case "call":
             return _call(term, scope, common)
+    assert term.kind in ("assign", "step"), term.kind
     target = cell(term.parts[0], scope)
     if word == "=":
         _require_one_equals(term)
@@ -64,14 +66,14 @@ def action(clause: Clause, scope: Scope) -> tree.Statement:
 
 def _call(term: Term, scope: Scope, common: Heading) -> tree.Statement:
     name = term.parts[0]
-    if name.word in calls.PRIMITIVES:
-        return tree.Evaluate(calls.primitive(term, scope), **common)
-    if name.word in (*calls.AGGREGATES, "choose"):
+    if name.word in functions.PRIMITIVES:
+        return tree.Evaluate(primitive(term, scope), **common)
+    if name.word in (*functions.AGGREGATES, "choose"):
         message = f"the value of `{name.word}` is not used"
         raise Fault(term.position, message, f"store it: `x := {shortened(term.text)}`")
-    if name.word not in calls.PROCEDURES:
-        raise calls.unknown_function(name, scope)
-    arguments = calls.arguments_of(term)
+    if name.word not in PROCEDURES:
+        raise functions.unknown_function(name, scope)
+    arguments = functions.arguments_of(term)
     if name.word != "swap":
         return _synchronise(name.word, arguments[0], scope, common)
     left, right = (cell(each, scope) for each in arguments)
@@ -85,7 +87,7 @@ def _synchronise(operation: Any, argument: Term, scope: Scope, common: Heading) 
     awaiting = f"to wait for a condition, write `await {shortened(argument.text)}`"
     if operation == "wait" and argument.kind not in ("NAME", "indexed", "local"):
         raise Fault(argument.position, "`wait` takes a semaphore, not a condition", awaiting)
-    if operation in ("lock", "wait"):
+    if PROCEDURES[operation].obstacle:
         scope = scope._replace(pure=f"the index in `{operation}`")
     target = cell(argument, scope)
     wanted: tree.Type = "boolean" if operation in ("lock", "unlock") else "integer"

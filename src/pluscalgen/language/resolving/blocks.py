@@ -12,6 +12,7 @@ from pluscalgen.language.resolving.expressions import bounds, typed
 from pluscalgen.language.resolving.scope import Scope
 from pluscalgen.language.syntax.layout import nesting_fault
 from pluscalgen.language.syntax.terms import Clause, Term
+from pluscalgen.language.traits import PROCEDURES
 
 _FOLLOWS = {
     "elif": ("if", "elif"),
@@ -165,7 +166,8 @@ def _require_atomic(arms: list[Clause], first: bool) -> None:
         message = "a statement inside `atomic` is no step of its own, and cannot have a label"
         raise Fault(label.position, message, "label the `atomic` itself")
     word = term.parts[0].word if term.kind == "call" else term.word
-    if word in ("await", "lock", "wait") and not first:
+    may_wait = word == "await" or (word in PROCEDURES and PROCEDURES[word].obstacle)
+    if may_wait and not first:
         message = f"`{word}` can only be the first statement of an `atomic` block"
         raise Fault(term.position, message, "move it to the top, or split the block")
     if term.kind not in (*_ATOMIC_KINDS, *_FOLLOWS) and word != "skip":

@@ -7,10 +7,11 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from pluscalgen.errors import InputError
-from pluscalgen.language import limits, properties, tree
+from pluscalgen.language import limits, tree
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Entry, Node
 from pluscalgen.language.faults import FatalFault, Fault, Faults, quoted
+from pluscalgen.language.machine import Machine
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.resolving import settings, unrolling, variables
 from pluscalgen.language.resolving.expectations import check_expectations
@@ -18,6 +19,7 @@ from pluscalgen.language.resolving.expressions import expression, typed
 from pluscalgen.language.resolving.families import check_families, processes_of
 from pluscalgen.language.resolving.scope import Context, Scope
 from pluscalgen.language.syntax.tokens import is_word
+from pluscalgen.properties import BUILT_IN
 
 _TEXTS = ("name", "description", "source", "notes")
 KEYS = (
@@ -36,7 +38,7 @@ def check_description(
     _require_processes(sections, root)
     scope = Scope(Context(faults), ChainMap())
     known = settings.declare_constants(sections.get("constants"), overrides, scope)
-    machine = tree.Machine()
+    machine = Machine()
     with faults.caught():
         machine = settings.check_machine(sections.get("machine"), overrides, scope)
     entries = nodes.entries(sections["processes"], "processes by name, such as `p:`")
@@ -109,7 +111,7 @@ def _invariants(node: Node | None, scope: Scope) -> list[tree.Formula]:
     with context.faults.caught():
         for key, value in nodes.entries(node, "named invariants such as `safe: x < 2`"):
             with context.faults.caught():
-                if key.text in properties.BUILT_IN:
+                if key.text in BUILT_IN:
                     message = f"'{key.text}' is the name of a built-in property"
                     raise Fault(key.position, message, "rename the invariant")
                 if len(key.text) > limits.NAME_LENGTH or not is_word(re.sub("[- ]", "_", key.text)):

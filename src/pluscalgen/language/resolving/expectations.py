@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection, Sequence
 
-from pluscalgen.language import limits, properties, tree
+from pluscalgen.language import applicability, limits, tree
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Node, Scalar
 from pluscalgen.language.faults import Fault, Faults, one_of, quoted
 from pluscalgen.language.resolving import types
 from pluscalgen.language.syntax.tokens import is_word, scan
+from pluscalgen.properties import BUILT_IN
 
 VERDICTS = ("holds", "violated", "bounded", "unknown")
 
@@ -19,7 +20,7 @@ def check_expectations(
     """With no description, any name may be that of an invariant."""
     expected: dict[str, tree.Expected] = {}
     invariants = description.invariants if description else ()
-    known = dict.fromkeys([*properties.BUILT_IN, *(each.name for each in invariants)])
+    known = dict.fromkeys([*BUILT_IN, *(each.name for each in invariants)])
     for key, value in nodes.entries(node, "expectations such as `mutex: holds`"):
         with faults.caught():
             if description:
@@ -38,7 +39,7 @@ def _require_property(key: Scalar, known: Collection[str], description: tree.Des
     if key.text not in known:
         advice = "did you mean 'mutex'?" if "mutual" in key.text else one_of(key.text, known)
         raise Fault(key.position, f"unknown property {quoted(key.text)}", advice)
-    if reason := properties.why_inapplicable(description, key.text):
+    if reason := applicability.why_inapplicable(description, key.text):
         raise Fault(key.position, f"'{key.text}' does not apply: {reason}", "delete this line")
 
 

@@ -1,14 +1,24 @@
 """Resolves the names of an expression and checks its types."""
 
-from typing import Literal, cast
+from dataclasses import replace
+from itertools import count
+from typing import Any, Literal, cast
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits, tree
 from pluscalgen.language.faults import AlreadyReported, Fault, one_of, past_limit, quoted, shortened
 from pluscalgen.language.resolving import names, types
-from pluscalgen.language.resolving.scope import Scope, describe
+from pluscalgen.language.resolving.functions import (
+    AGGREGATES,
+    FUNCTIONS,
+    PRIMITIVES,
+    arguments_of,
+    unknown_function,
+)
+from pluscalgen.language.resolving.scope import Scope, describe, require_name
 from pluscalgen.language.syntax.terms import Term
 from pluscalgen.language.syntax.tokens import SECTIONS
+from pluscalgen.language.traits import PROCEDURES
 
 _LOGICAL = ("<->", "->", "or", "and")
 
@@ -42,10 +52,7 @@ def expression(term: Term, scope: Scope) -> tree.Expression:
         case "comparison":
             return _comparison(term, scope)
         case "call":
-            # Calls hold expressions, so that module imports this one.
-            from pluscalgen.language.resolving.calls import call
-
-            return call(term, scope)
+            return _call(term, scope)
         case "tuple":
             message = "a tuple can only be compared with another"
             raise Fault(position, message, "as in `(a, i) < (b, j)`")
@@ -182,3 +189,105 @@ def _operands(
     first, second = expression(left, scope), expression(right, scope)
     types.require_comparable(right, second.type, first.type)
     return first, second
+
+
+def _call(term: Term, scope: Scope) -> tree.Expression:
+    name, *arguments = term.parts
+    if name.word in ("max", "min") and len(arguments) > 1:
+        return _fold(term, scope)
+    if name.word not in FUNCTIONS:
+        raise unknown_function(name, scope)
+    if name.word in PROCEDURES:
+        advice = "use `exchange(x, v)`" if name.word == "swap" else "give it a line of its own"
+        raise Fault(name.position, f"`{name.word}` is a statement, and has no value", advice)
+    names.refuse_if_static(term, scope, f"`{name.word}`")
+    if name.word in AGGREGATES:
+        return _aggregate(term, scope)
+    if scope.pure:
+        advice = "store its result in a variable first, in a statement of its own"
+        raise Fault(name.position, f"{scope.pure} cannot use `{name.word}`", advice)
+    if name.word in PRIMITIVES:
+        return primitive(term, scope)
+    if [each.kind for each in arguments] != ["range"]:
+        raise Fault(term.position, "`choose` takes one range", "write `choose(lo..hi)`")
+    return tree.Choose(bounds(arguments[0], scope), type="integer", position=term.position)
+
+
+def primitive(term: Term, scope: Scope) -> tree.Primitive:
+    function: Any = term.parts[0].word
+    first, *others = arguments_of(term)
+    target = cell(first, scope)
+    if function == "fetch_and_add":
+        types.require(first, target.type, "integer")
+    if function == "test_and_set" and isinstance(target.type, tuple):
+        message = "`test_and_set` takes a boolean or an integer"
+        raise Fault(first.position, message, "use `exchange(x, v)`")
+    result, values = target.type, []
+    if function == "compare_and_swap":
+        result, old = "boolean", others.pop(0)
+        values.append(expression(old, scope))
+        types.require_comparable(old, values[0].type, target.type)
+    values += [typed(each, target.type, scope) for each in others]
+    return tree.Primitive(function, target, tuple(values), type=result, position=term.position)
+
+
+def _fold(term: Term, scope: Scope) -> tree.Expression:
+    name, first, *others = term.parts
+    operator: Any = name.word
+    result = typed(first, "integer", scope)
+    for each in others:
+        value = typed(each, "integer", scope)
+        result = tree.Binary(operator, result, value, type="integer", position=term.position)
+    return result
+
+
+def _aggregate(term: Term, scope: Scope) -> tree.Expression:
+    name, *arguments = term.parts
+    kinds = [each.kind for each in arguments]
+    if kinds == ["generator"]:
+        body, *loops = arguments[0].parts
+        if len(loops) > 1 and name.word in ("max", "min"):
+            advice = f"nest them: `{name.word}({name.word}(e for …) for …)`"
+            raise Fault(loops[1].position, f"`{name.word}` takes one `for`", advice)
+        return _generator(term, body, loops, scope)
+    if kinds in (["NAME"], ["local"]):
+        array = reference(arguments[0], scope)
+        if array.variable.index and array.index is None:
+            return _over_array(term, array, array.variable.index, scope)
+    advice = f"write `{name.word}(e for k in lo..hi)`"
+    raise Fault(term.position, f"`{name.word}` takes a generator or an array", advice)
+
+
+def _generator(term: Term, body: Term, loops: list[Term], scope: Scope) -> tree.Aggregate:
+    function: Any = term.parts[0].word
+    element, result = AGGREGATES[function]
+    binding, *condition = loops[0].parts
+    name, span = binding.parts
+    require_name(name.word, name.position)
+    binder = tree.Binder(name.word)
+    values = bounds(span, scope._replace(static="the range of a generator"))
+    inner = scope.inner(name.word, binder)
+    wanted = typed(condition[0], "boolean", inner) if condition else None
+    value: tree.Expression
+    if loops[1:]:
+        value = _generator(term, body, loops[1:], inner)
+        function = "sum" if function == "count" else function
+    else:
+        value = typed(body, element, inner)
+    return tree.Aggregate(
+        function, binder, values, wanted, value, type=result, position=term.position
+    )
+
+
+def _over_array(term: Term, array: tree.Cell, indexes: tree.Range, scope: Scope) -> tree.Aggregate:
+    function: Any = term.parts[0].word
+    element, result = AGGREGATES[function]
+    if array.type != element:
+        message = f"`{function}` needs {element}s, and each cell is {types.describe(array.type)}"
+        raise Fault(array.position, message, f"write `{function}(e for k in lo..hi)`")
+    candidates = (f"k{number or ''}" for number in count())
+    binder = tree.Binder(next(name for name in candidates if name not in scope.names))
+    body = replace(array, index=tree.Bound(binder, type="integer", position=array.position))
+    return tree.Aggregate(
+        function, binder, indexes, None, body, type=result, position=term.position
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
 from pluscalgen.language import limits, tree
 from pluscalgen.language.faults import Fault, Faults, past_limit, quoted
@@ -68,15 +68,16 @@ class Scope(NamedTuple):
 
 def describe(meaning: Meaning) -> str:
     match meaning:
-        case tree.Fixed(name=None):
-            return "a value of an enumeration"
-        case tree.Fixed():
-            return "a constant"
+        case tree.Fixed(name=name):
+            return "a value of an enumeration" if name is None else "a constant"
         case tree.Variable(family=family):
             return "a shared variable" if family is None else "a local variable"
         case tree.Binder():
             return "a process index or loop variable"
-    return "declared"
+        case None:
+            return "declared"
+        case _:
+            assert_never(meaning)
 
 
 def require_name(name: str, position: tree.Position) -> None:

@@ -6,15 +6,10 @@ from pluscalgen.language import limits, tree
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Node
 from pluscalgen.language.faults import WHOLE_FILE, Fault, one_of, past_limit, quoted
+from pluscalgen.language.machine import CHOICES, Machine
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.resolving import types, values
 from pluscalgen.language.resolving.scope import Scope
-
-CHOICES = {
-    "atomicity": ("statement", "access"),
-    "memory": ("sc", "tso"),
-    "scheduler": ("parallel", "uniprocessor", "priority"),
-}
 
 
 def declare_constants(
@@ -54,7 +49,7 @@ def _overridden(name: str, value: object, original: tree.Expression) -> tree.Val
     return value
 
 
-def check_machine(node: Node | None, overrides: Overrides, scope: Scope) -> tree.Machine:
+def check_machine(node: Node | None, overrides: Overrides, scope: Scope) -> Machine:
     faults = scope.context.faults
     fields = nodes.fields(node, (*CHOICES, "buffer"), "settings such as `memory: tso`", faults)
     settings: dict[str, Any] = {}
@@ -65,10 +60,13 @@ def check_machine(node: Node | None, overrides: Overrides, scope: Scope) -> tree
                 settings[name] = _choice(name, written.text, written.position)
             if (wanted := getattr(overrides, name)) is not None:
                 settings[name] = _choice(name, wanted, WHOLE_FILE)
-    if settings.get("memory") == "tso":
+    if Machine(**settings).has_store_buffers:
         settings["atomicity"] = "access"
         if overrides.atomicity == "statement":
-            message = "`--atomicity statement` cannot go with `tso`, which splits every access"
+            memory = settings["memory"]
+            message = (
+                f"`--atomicity statement` cannot go with `{memory}`, which splits every access"
+            )
             faults.add(WHOLE_FILE, message, "drop it, or use `--memory sc`")
     if "buffer" in fields:
         size = values.known(fields["buffer"], "`buffer`", scope, "integer")
@@ -77,7 +75,7 @@ def check_machine(node: Node | None, overrides: Overrides, scope: Scope) -> tree
             raise Fault(size.position, "a store buffer must hold at least 1 write")
         if settings["buffer"] > limits.BUFFER:
             raise past_limit(size.position, "this store buffer is too long", limits.BUFFER)
-    return tree.Machine(**settings)
+    return Machine(**settings)
 
 
 def _choice(name: str, word: str, position: tree.Position) -> str:

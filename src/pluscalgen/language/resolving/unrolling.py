@@ -9,7 +9,7 @@ from pluscalgen.language.faults import Fault, past_limit
 from pluscalgen.language.flow import EmptyCycleError, Flow
 from pluscalgen.language.resolving import values
 
-_Part = tree.Statement | tree.Expression
+_Part = tree.StatementNode | tree.ExpressionNode
 
 
 class _Shape(NamedTuple):

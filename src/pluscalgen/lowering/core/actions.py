@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypeVar, assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core.algebra import cell, literal, parts, variables_in
@@ -185,7 +185,10 @@ def operands(action: Action) -> tuple[Term, ...]:
             return (term,)
         case Report(_, values):
             return values
-    return ()
+        case Either() | Goto() | Access():
+            return ()
+        case _:
+            assert_never(action)
 
 
 def map_operands(action: Action, change: Callable[[Term], Term]) -> Action:
@@ -200,7 +203,10 @@ def map_operands(action: Action, change: Callable[[Term], Term]) -> Action:
             return replace(action, condition=change(action.condition))
         case Report(topic, values):
             return Report(topic, tuple(map(change, values)))
-    return action
+        case Dequeue() | Either() | Goto() | Access():
+            return action
+        case _:
+            assert_never(action)
 
 
 def map_terms(body: Body, change: Callable[[Term], Term]) -> Body:

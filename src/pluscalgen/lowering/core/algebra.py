@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
+from typing import assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
@@ -18,15 +19,24 @@ from pluscalgen.lowering.core.terms import (
     Const,
     Definition,
     Oldest,
+    Operator,
     Parameter,
     Quantified,
     Ref,
+    Self,
     Term,
     Unary,
     Variable,
 )
 
-OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+OPPOSITE: dict[Operator, Operator] = {
+    "=": "!=",
+    "!=": "=",
+    "<": ">=",
+    ">=": "<",
+    ">": "<=",
+    "<=": ">",
+}
 _OPERATORS = STRICT_OPERATORS | {"skipping": lambda first, skipped: first + (first == skipped)}
 
 
@@ -45,20 +55,19 @@ def constant(term: Term) -> tree.Value | None:
 
 
 def negate(term: Term) -> Term:
-    match term:
-        case Const(value, None):
-            return Const(not value)
-        case Unary("not", operand):
-            return operand
-        case Binary(operator, left, right) if operator in OPPOSITE:
-            return Binary(OPPOSITE[operator], left, right)
+    if (value := literal(term)) is not None:
+        return Const(not value)
+    if isinstance(term, Unary) and term.operator == "not":
+        return term.operand
+    if isinstance(term, Binary) and term.operator in OPPOSITE:
+        return Binary(OPPOSITE[term.operator], term.left, term.right)
     return Unary("not", term)
 
 
 def opposite(term: Term) -> Term:
     """The negation, taken inside `and` and `or`."""
     if isinstance(term, Binary) and term.operator in ("and", "or"):
-        operator = "or" if term.operator == "and" else "and"
+        operator: Operator = "or" if term.operator == "and" else "and"
         return binary(operator, opposite(term.left), opposite(term.right))
     return negate(term)
 
@@ -68,7 +77,7 @@ def minus(term: Term) -> Term:
     return Unary("-", term) if value is None else Const(-int(value))
 
 
-def binary(operator: str, left: Term, right: Term) -> Term:
+def binary(operator: Operator, left: Term, right: Term) -> Term:
     checkpoint()
     first, second = literal(left), literal(right)
     if operator in ("and", "or"):
@@ -95,15 +104,16 @@ def binary(operator: str, left: Term, right: Term) -> Term:
 
 
 def shift(term: Term, amount: int) -> Term:
-    match term:
-        case Const(int(value), None):
-            return Const(value + amount)
-        case Binary("+" | "-" as sign, inner, Const(int(value), None)):
-            term, amount = inner, amount + (value if sign == "+" else -value)
+    if isinstance(value := literal(term), int):
+        return Const(value + amount)
+    if isinstance(term, Binary) and term.operator in ("+", "-"):
+        sign, offset = 1 if term.operator == "+" else -1, literal(term.right)
+        if isinstance(offset, int):
+            term, amount = term.left, amount + sign * offset
     return Binary("+" if amount > 0 else "-", term, Const(abs(amount))) if amount else term
 
 
-def fold(operator: str, terms: Iterable[Term], empty: Term) -> Term:
+def fold(operator: Operator, terms: Iterable[Term], empty: Term) -> Term:
     """Joins terms in order, as a balanced tree, so that long ones stay shallow."""
     level = list(terms) or [empty]
     while len(level) > 1:
@@ -184,12 +194,16 @@ def rewrite(term: Term, change: Callable[[Term], Term], *, into_cells: bool = Tr
             term = quantified(Quantified(function, parameter, inner(low), inner(high), inner(body)))
         case Call(definition, argument):
             term = Call(definition, inner(argument))
-        case Buffered(process, Ref(variable, index)):
-            term = Buffered(inner(process), cell(variable, index and inner(index)))
+        case Buffered(process, ref):
+            term = Buffered(inner(process), cell(ref.variable, ref.index and inner(ref.index)))
         case BufferLength(process):
             term = BufferLength(inner(process))
         case Oldest(process, variable, part):
             term = Oldest(inner(process), variable, part)
+        case Const() | Parameter() | Self():
+            pass
+        case _:
+            assert_never(term)
     # A term that folds into one of its parts must not have that part changed a second time.
     return change(term) if type(term) is kind else term
 
@@ -232,7 +246,10 @@ def parts(term: Term) -> tuple[Term, ...]:
             return (a, b, c)
         case Call(_, argument):
             return (argument,)
-    return ()
+        case Parameter() | Self():
+            return ()
+        case _:
+            assert_never(term)
 
 
 def subterms(*terms: Term, into_definitions: bool = True) -> Iterator[Term]:

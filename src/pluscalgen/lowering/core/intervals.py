@@ -1,12 +1,22 @@
 """Bounds the values of core expressions. A truth value counts as 0 or 1."""
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.algebra import OPPOSITE, both, either, implies, quantified, subterms
-from pluscalgen.lowering.core.terms import Binary, Const, Interval, Ref, Term, Unary, Variable
+from pluscalgen.lowering.core.terms import (
+    Binary,
+    Const,
+    Interval,
+    Operator,
+    Ref,
+    Term,
+    Unary,
+    Variable,
+)
 
 EITHER_WAY = Interval(0, 1)
 """An undecided truth value, or any value of an enumeration."""
@@ -18,7 +28,14 @@ Facts = Mapping[Term, Interval]
 MOST_FACTS = 100
 """Beyond these the older half is forgotten, since each test copies them all."""
 
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
+_MIRRORED: dict[Operator, Operator] = {
+    "<": ">",
+    "<=": ">=",
+    ">": "<",
+    ">=": "<=",
+    "=": "=",
+    "!=": "!=",
+}
 
 
 @dataclass
@@ -73,34 +90,35 @@ class Estimator:
         value, after = self._test(condition, True, facts)
         if value == YES:
             return terms.TRUE, after
-        match condition:
-            case Binary("->" | "or" as operator, left, right):
-                rest, _ = self._prune(right, self._test(left, operator == "->", facts)[1])
-                condition = implies(left, rest) if operator == "->" else either(left, rest)
-            case terms.Quantified("all", each, low, high, body):
-                rest, _ = self._prune(body, facts)
-                condition = quantified(terms.Quantified("all", each, low, high, rest))
+        if isinstance(condition, Binary) and condition.operator in ("->", "or"):
+            left, is_implication = condition.left, condition.operator == "->"
+            rest, _ = self._prune(condition.right, self._test(left, is_implication, facts)[1])
+            condition = implies(left, rest) if is_implication else either(left, rest)
+        elif isinstance(condition, terms.Quantified) and condition.function == "all":
+            rest, _ = self._prune(condition.body, facts)
+            condition = quantified(replace(condition, body=rest))
         return condition, after
 
     def _test(self, condition: Term, truth: bool, facts: Facts) -> tuple[Interval, Facts]:
         """The interval of a condition, and the facts once it has that truth."""
-        match condition:
-            case Binary(operator, left, right) if operator in OPPOSITE:
+        if isinstance(condition, Binary):
+            operator, left, right = condition.operator, condition.left, condition.right
+            if operator in OPPOSITE:
                 first, second = self.interval(left, facts), self.interval(right, facts)
                 if _is_integer(left) and _is_integer(right):
                     symbol = operator if truth else OPPOSITE[operator]
                     facts = self._learn(left, _narrowed(first, symbol, second), facts)
                     facts = self._learn(right, _narrowed(second, _MIRRORED[symbol], first), facts)
                 return _combine(operator, first, second), facts
-            case Binary("and" | "or" | "->" as operator, left, right):
+            if operator in ("and", "or", "->"):
                 first, after = self._test(left, operator != "or", facts)
                 second, after = self._test(right, truth, after)
                 first = _negated(first) if operator == "->" else first
                 value = _combine("min" if operator == "and" else "max", first, second)
                 return value, after if operator == ("and" if truth else "or") else facts
-            case Unary("not", operand):
-                value, after = self._test(operand, not truth, facts)
-                return _negated(value), after
+        elif isinstance(condition, Unary) and condition.operator == "not":
+            value, after = self._test(condition.operand, not truth, facts)
+            return _negated(value), after
         return self.interval(condition, facts), facts
 
     def _learn(self, term: Term, value: Interval, facts: Facts) -> Facts:
@@ -124,16 +142,16 @@ class Estimator:
                 return _combine(operator, self.interval(left, facts), self.interval(right, facts))
             case terms.Parameter(limits=limits) | terms.Self(limits):
                 return limits
-            case Ref(variable, index, owner) | terms.Buffered(owner, Ref(variable, index)):
-                for part in filter(None, (index, owner)):
-                    self.interval(part, facts)
-                return self.ranges.get(variable, EITHER_WAY)
+            case Ref():
+                return self._cell(term, term.owner, facts)
+            case terms.Buffered(process, ref):
+                return self._cell(ref, process, facts)
             case terms.BufferLength():
                 return Interval(0, LARGEST_INTEGER)
-            case terms.Oldest(_, variable, "value"):
-                return self.ranges.get(variable, EITHER_WAY)
-            case terms.Oldest(_, variable, "index") if variable.index:
-                return variable.index.interval
+            case terms.Oldest(_, variable, wanted):
+                if wanted == "index" and variable.index:
+                    return variable.index.interval
+                return self.ranges.get(variable, EITHER_WAY) if wanted == "value" else EITHER_WAY
             case Unary(operator, operand):
                 low, high = self.interval(operand, facts)
                 return Interval(-high, -low) if operator == "-" else _negated(Interval(low, high))
@@ -145,7 +163,16 @@ class Estimator:
                 return first.hull(self.interval(otherwise, facts))
             case terms.Quantified(body=part) | terms.At(part):
                 self.interval(part, facts)
-        return EITHER_WAY
+                return EITHER_WAY
+            case terms.Call():
+                return EITHER_WAY
+            case _:
+                assert_never(term)
+
+    def _cell(self, ref: Ref, owner: Term | None, facts: Facts) -> Interval:
+        for part in filter(None, (ref.index, owner)):
+            self.interval(part, facts)  # It may overflow.
+        return self.ranges.get(ref.variable, EITHER_WAY)
 
 
 def _negated(truth: Interval) -> Interval:
@@ -156,14 +183,28 @@ def _is_integer(term: Term) -> bool:
     match term:
         case Const(value):
             return type(value) is int
-        case Ref(variable) | terms.Buffered(_, Ref(variable)):
+        case Ref(variable):
             return variable.type == "integer"
+        case terms.Buffered(_, ref):
+            return _is_integer(ref)
         case Binary(operator) | Unary(operator):
             return operator in ("+", "-", "*", "/", "%", "max", "min", "skipping")
-    return isinstance(term, terms.Parameter | terms.Self)
+        case terms.Parameter() | terms.Self():
+            return True
+        case (
+            terms.At()
+            | terms.Conditional()
+            | terms.Quantified()
+            | terms.Call()
+            | terms.BufferLength()
+            | terms.Oldest()
+        ):
+            return False  # To say no only loses a fact.
+        case _:
+            assert_never(term)
 
 
-def _narrowed(value: Interval, operator: str, other: Interval) -> Interval:
+def _narrowed(value: Interval, operator: Operator, other: Interval) -> Interval:
     low, high = value
     if operator in ("<", "<=", "="):
         high = min(high, other.high - (operator == "<"))
@@ -174,7 +215,7 @@ def _narrowed(value: Interval, operator: str, other: Interval) -> Interval:
     return Interval(low, high) if low <= high else value
 
 
-def _combine(operator: str, a: Interval, b: Interval) -> Interval:
+def _combine(operator: Operator, a: Interval, b: Interval) -> Interval:
     match operator:
         case "+":
             return Interval(a.low + b.low, a.high + b.high)
@@ -201,5 +242,13 @@ def _combine(operator: str, a: Interval, b: Interval) -> Interval:
             return Interval(int(a.high < b.low), int(a.low < b.high))
         case "<=":
             return Interval(int(a.high <= b.low), int(a.low <= b.high))
-    same = Interval(int(a == b and a.low == a.high), int(a.low <= b.high and b.low <= a.high))
-    return _negated(same) if operator == "!=" else same
+        case "=" | "<->":
+            return Interval(
+                int(a == b and a.low == a.high), int(a.low <= b.high and b.low <= a.high)
+            )
+        case "!=":
+            return _negated(_combine("=", a, b))
+        case "and" | "or" | "->":
+            raise AssertionError(f"`{operator}` stops early, which `_test` follows")
+        case _:
+            assert_never(operator)

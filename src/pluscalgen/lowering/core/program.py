@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 from pluscalgen.language import flow, tree
@@ -25,6 +24,7 @@ from pluscalgen.lowering.core.terms import (
     Term,
     Variable,
 )
+from pluscalgen.properties import Fairness
 
 
 @dataclass
@@ -84,15 +84,17 @@ class Event:
 
 @dataclass(frozen=True)
 class Liveness:
-    """Violated by a run in which, from some point on, all the parts below are so."""
+    """The negation of a liveness property, which a fair run must not satisfy.
+
+    It is `\\E victim : <>[]stays /\\ <>[]~never /\\ []<>often /\\ []<>recurs[0] /\\ ...`.
+    """
 
     name: str
-    fairness: Literal["lingering", "strict", "none"]
+    fairness: Fairness
     stays: Term
     never: Event | None = None
     often: Event | None = None
     recurs: tuple[Term, ...] = ()
-    """Each is true again and again."""
     victim: Parameter | None = None
     """Any of `Program.contenders`."""
 
@@ -124,12 +126,10 @@ class Program:
     """Variables whose values never outlive a step."""
     silent: frozenset[tree.Statement] = frozenset()
     """Statements that were merged into the steps before them."""
+    buffer_capacity: int = 0
+    """Of each store buffer, or 0 if there are none."""
     halts: list[actions.Halt] = field(default_factory=list)
     """Of all checks in the finished program."""
-
-    @cached_property
-    def invariants(self) -> dict[str, tree.Formula]:
-        return {each.name: each for each in self.description.invariants}
 
     @property
     def user_families(self) -> list[Family]:
@@ -140,14 +140,19 @@ class Program:
         return (step for family in self.families for step in family.steps.values())
 
     def copy(self) -> Program:
-        """Of a program that has no claims yet."""
+        """One that can be changed without changing this one."""
         families = [
             replace(family, steps={label: replace(step) for label, step in family.steps.items()})
             for family in self.families
         ]
-        variables, ranges = list(self.variables), dict(self.ranges)
-        return Program(
-            self.description, self.ids, variables, families, self.contenders, ranges=ranges
+        return replace(
+            self,
+            variables=list(self.variables),
+            families=families,
+            safety=dict(self.safety),
+            liveness=list(self.liveness),
+            ranges=dict(self.ranges),
+            scratch=set(self.scratch),
         )
 
     def add(self, variable: Variable, values: Interval | None = None) -> Ref:
@@ -177,11 +182,18 @@ class Program:
     def map_terms(self, change: Callable[[Term], Term]) -> None:
         """Applies `change` to every subterm of the steps, the definitions and the claims."""
 
-        def whole(term: Term) -> Term:
-            return algebra.rewrite(term, change)
+        changed: dict[Definition, Definition] = {}
 
-        for definition in self.definitions():
-            definition.body = whole(definition.body)
+        def part(term: Term) -> Term:
+            if not isinstance(term, Call):
+                return change(term)
+            if (old := term.definition) not in changed:
+                changed[old] = replace(old, body=whole(old.body))
+            return change(Call(changed[old], term.argument))
+
+        def whole(term: Term) -> Term:
+            return algebra.rewrite(term, part)
+
         for step in self.steps:
             step.guard, step.body = whole(step.guard), actions.map_terms(step.body, whole)
         self.safety = {name: whole(term) for name, term in self.safety.items()}

@@ -128,12 +128,14 @@ class Unary:
     operand: Term
 
 
+Operator: TypeAlias = tree.Operator | Literal["skipping"]
+"""`skipping` gives the first number from the left operand on that is not the right one."""
+
+
 @_hashed_once
 @dataclass(frozen=True)
 class Binary:
-    """An operator of the language, or `skipping`: the first number from `left` on but `right`."""
-
-    operator: str
+    operator: Operator
     left: Term
     right: Term
 
@@ -157,7 +159,7 @@ class Quantified:
     body: Term
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Definition:
     """A named condition on one process."""
 

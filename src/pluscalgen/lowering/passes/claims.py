@@ -1,7 +1,9 @@
 """States the properties as claims about the core program."""
 
+from typing import assert_never
+
 from pluscalgen.language import tree
-from pluscalgen.language.walk import is_ncs
+from pluscalgen.language.walk import is_cs, is_ncs
 from pluscalgen.lowering.core.algebra import both, equal, implies, negate, shift
 from pluscalgen.lowering.core.intervals import Estimator
 from pluscalgen.lowering.core.program import Event, Liveness, Outcome, Program
@@ -9,7 +11,6 @@ from pluscalgen.lowering.core.terms import (
     DONE,
     TRUE,
     At,
-    BufferLength,
     Call,
     Const,
     Definition,
@@ -20,13 +21,10 @@ from pluscalgen.lowering.core.terms import (
 )
 from pluscalgen.lowering.core.weights import require_printable
 from pluscalgen.lowering.passes.ranges import overflow_error
-from pluscalgen.lowering.request import VISIT, Request
+from pluscalgen.lowering.request import BOUNDED_WAITING, VISIT, Request
 from pluscalgen.lowering.steps.plain import Guarded, plain
 from pluscalgen.lowering.steps.scope import Scope
-
-
-def is_cs(statement: tree.Statement | None) -> bool:
-    return isinstance(statement, tree.CriticalSection)
+from pluscalgen.properties import Acceptance, property_named
 
 
 class Claims:
@@ -38,22 +36,32 @@ class Claims:
         self.resting = self._define("Resting", self.ncs | {DONE})
 
     def add(self) -> None:
-        program, wanted = self.program, self.request.properties
-        for name in wanted:
-            if name in program.invariants:
-                formula = self._formula(program.invariants[name])
+        for name in self.request.properties:
+            if name == VISIT:
+                visitor = Const(self.program.ids.values[self.request.visitor])
+                self.program.safety[name] = negate(At(visitor, self.cs))
+            elif name != BOUNDED_WAITING:
+                self._add(name)
+
+    def _add(self, name: str) -> None:
+        program, known = self.program, property_named(name)
+        match known.claim:
+            case "invariant":
+                formula = self._formula(program.description.invariant(name))
                 program.safety[name] = both(formula.safe, formula.value)
-            elif name == "mutex":
+            case "mutex":
                 program.safety[name] = self._mutex()
-            elif name == "assertions":
+            case "assertions":
                 program.safety[name] = implies(self._final(), self._columns()[1])
-            elif name == "outcomes":
+            case "outcomes":
                 self._outcomes()
-            elif name == VISIT:
-                visitor = Const(program.ids.values[self.request.visitor])
-                program.safety[name] = negate(At(visitor, self.cs))
-            elif claim := self._liveness(name):
-                program.liveness.append(claim)
+            case "liveness":
+                assert known.acceptance is not None
+                program.liveness.append(self._liveness(name, known.acceptance))
+            case "fifo" | "overtaking":
+                pass  # They come with their observer.
+            case _:
+                assert_never(known.claim)
 
     def _define(self, name: str, places: frozenset[Label]) -> Definition:
         who = self._process("p")
@@ -86,10 +94,10 @@ class Claims:
         return self._everyone(who, At(who, frozenset({DONE})))
 
     def _final(self) -> Term:
-        if self.program.description.machine.memory != "tso":
-            return self._ended()
         who = self._process("p")
-        return both(self._ended(), self._everyone(who, equal(BufferLength(who), Const(0))))
+        is_drained = self.scope.symbols.memory.is_drained(who)
+        ended = self._ended()
+        return ended if is_drained == TRUE else both(ended, self._everyone(who, is_drained))
 
     def _columns(self) -> tuple[list[Term], Term]:
         columns = [self._formula(each) for each in self.program.description.observe]
@@ -104,21 +112,51 @@ class Claims:
             matches = map(equal, columns, map(Const, self.request.row))
             self.program.safety["outcomes"] = negate(both(final, *matches))
 
-    def _liveness(self, name: str) -> Liveness | None:
-        if name == "deadlock_free":
-            anything = Event(self.ncs | self.cs, writes=True)
-            return Liveness(name, "strict", negate(self._ended()), never=anything)
-        if name == "livelock_free":
-            return Liveness(name, "strict", TRUE, Event(self.ncs | self.cs), Event(writes=True))
-        if name not in ("progress", "starvation_free"):
-            return None
-        victim = self._process("p")
-        trying = negate(Call(self.resting, victim))
-        if self.program.description.machine.scheduler != "parallel":
-            entry = Event(self.cs, victim if name == "starvation_free" else None)
-            return Liveness(name, "lingering", trying, never=entry, victim=victim)
-        # Nothing holds back a process at `cs`, so in a fair run to be there is to take that step.
-        who = victim if name == "starvation_free" else self._process("q")
-        outside = negate(At(who, self.cs))
-        outside = outside if who is victim else self._everyone(who, outside)
-        return Liveness(name, "lingering", both(trying, outside), victim=victim)
+    def _liveness(self, name: str, rule: Acceptance) -> Liveness:
+        often = self._recurring_event(rule)
+        victim = None
+        match rule.victim:
+            case None:
+                # While steps recur, some process has not ended.
+                stays = TRUE if often else negate(self._ended())
+            case "trying":
+                victim = self._process("p")
+                stays = negate(Call(self.resting, victim))
+            case "waiting":
+                raise AssertionError(f"{name} needs the observer of waiting")
+            case _:
+                assert_never(rule.victim)
+        never = self._forbidden_event(rule, victim)
+        is_only_cs = rule.forbidden_steps in ("cs", "victim's cs") and not rule.forbids_changes
+        if never and is_only_cs and not self.program.description.machine.can_preempt:
+            # Nothing holds back a process at `cs`, so in a fair run to be there is to take that
+            # step. Engines check a claim about states faster than one about steps.
+            who = never.process or self._process("q")
+            outside = negate(At(who, self.cs))
+            stays = both(stays, outside if never.process else self._everyone(who, outside))
+            never = None
+        return Liveness(name, rule.fairness, stays, never, often, victim=victim)
+
+    def _forbidden_event(self, rule: Acceptance, victim: Parameter | None) -> Event | None:
+        match rule.forbidden_steps:
+            case "ncs and cs":
+                return Event(self.ncs | self.cs, writes=rule.forbids_changes)
+            case "cs":
+                return Event(self.cs, writes=rule.forbids_changes)
+            case "victim's cs":
+                return Event(self.cs, victim, writes=rule.forbids_changes)
+            case None:
+                return Event(writes=True) if rule.forbids_changes else None
+            case _:
+                assert_never(rule.forbidden_steps)
+
+    def _recurring_event(self, rule: Acceptance) -> Event | None:
+        match rule.recurs:
+            case "change":
+                return Event(writes=True)
+            case "arrival at cs":
+                raise AssertionError("arrivals are counted by the observer of waiting")
+            case None:
+                return None
+            case _:
+                assert_never(rule.recurs)

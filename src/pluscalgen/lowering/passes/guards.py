@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import groupby
+from typing import assert_never
 
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Await, Body, Check, Halt, If
@@ -97,12 +98,23 @@ def _enabled(body: Body, reasons: tuple[str, ...]) -> Term:
         return TRUE
     first, rest = body[0], body[1:]
     match first:
-        case Await(condition, reason) if reason in reasons:
-            return both(condition, _enabled(rest, reasons))
+        case Await(condition, reason):
+            return both(condition if reason in reasons else TRUE, _enabled(rest, reasons))
         case Check(condition):
             return implies(condition, _enabled(rest, reasons))
         case Assign(target, value):
             return substitute(_enabled(rest, reasons), {target: value})
         case If(condition, then, otherwise):
             return conditional(condition, *(_enabled(b + rest, reasons) for b in (then, otherwise)))
-    return _enabled(rest, reasons)
+        case (
+            actions.Choose()
+            | actions.Enqueue()
+            | actions.Dequeue()
+            | actions.Report()
+            | actions.Either()
+            | actions.Goto()
+            | actions.Access()
+        ):
+            return _enabled(rest, reasons)  # No wait that is still to come depends on these.
+        case _:
+            assert_never(first)

@@ -1,79 +1,39 @@
-"""Adds what the machine does by itself: draining store buffers, and holding processes back."""
+"""Lets the scheduler hold processes back, by a guard on each of their steps."""
 
 from pluscalgen.language import static, tree
 from pluscalgen.language.walk import is_ncs
-from pluscalgen.lowering.core import actions
-from pluscalgen.lowering.core.actions import Assign, Body, Dequeue, Enqueue, Goto
+from pluscalgen.lowering.core.actions import Assign
 from pluscalgen.lowering.core.algebra import (
-    binary,
     both,
     either,
     equal,
     implies,
     rewrite,
-    shift,
 )
-from pluscalgen.lowering.core.program import Family, Program, Step
+from pluscalgen.lowering.core.program import Family, Program
 from pluscalgen.lowering.core.terms import (
     DONE,
     FALSE,
     TRUE,
     At,
-    BufferLength,
     Call,
     Const,
     Definition,
-    Label,
-    Oldest,
     Parameter,
     Ref,
     Self,
-    Span,
     Term,
     Variable,
 )
 
-LONGEST_CHAIN = 16
-"""Of tests for the variable that a buffered write goes to. Each is a level of nesting."""
-
-
-def add_store_buffers(program: Program) -> None:
-    """Each buffer is a process of its own, so that it gets its own fairness."""
-    if program.description.machine.memory != "tso":
-        return
-    ids = program.ids.values
-    family = Family("Store buffer", Span.of(range(ids.stop, ids.stop + len(ids))), None)
-    owner = shift(family.me, -len(ids))
-    found = (each for step in program.steps for each in actions.actions_in(step.body))
-    written = dict.fromkeys(a.target.variable for a in found if isinstance(a, Enqueue))
-    write = _write_oldest(owner, list(written))
-    label = Label("flush")
-    guard = binary(">", BufferLength(owner), Const(0))
-    family.steps[label] = Step(label, (*write, Dequeue(owner), Goto(label)), guard)
-    family.layout = (label,)
-    program.families.append(family)
-
-
-def _write_oldest(owner: Term, variables: list[Variable]) -> Body:
-    if len(variables) > LONGEST_CHAIN:
-        front, back = variables[: len(variables) // 2], variables[len(variables) // 2 :]
-        in_front = either(*(Oldest(owner, each, "is") for each in front))
-        return actions.branch(in_front, _write_oldest(owner, front), _write_oldest(owner, back))
-    write: Body = ()
-    for variable in variables:
-        index = Oldest(owner, variable, "index") if variable.index else None
-        store = (Assign(Ref(variable, index), Oldest(owner, variable, "value")),)
-        write = actions.branch(Oldest(owner, variable, "is"), store, write) if write else store
-    return write
-
 
 def add_scheduler(program: Program) -> None:
-    scheduler = program.description.machine.scheduler
-    if scheduler == "parallel":
+    machine = program.description.machine
+    if not machine.can_preempt:
         return
     who = Parameter("p", program.ids.interval)
     rules = [_interrupts_rule(program, who)]
-    if scheduler == "priority":
+    if machine.has_priorities:
         rules += _priority_rules(program, who)
     if both(*rules) == TRUE:
         return

@@ -9,13 +9,12 @@ from collections import Counter, defaultdict
 from functools import partial
 from itertools import islice
 
-from pluscalgen.language.walk import is_ncs
+from pluscalgen.language.walk import is_cs, is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Body, Goto
 from pluscalgen.lowering.core.algebra import subterms
 from pluscalgen.lowering.core.program import Family, Program, Step, memberships
 from pluscalgen.lowering.core.terms import DONE, FALSE, TRUE, At, Label, Ref, Term
-from pluscalgen.lowering.passes.claims import is_cs
 from pluscalgen.lowering.passes.lifetimes import always_visible, drop_unreachable
 
 LARGEST_STEP = 40
@@ -25,7 +24,7 @@ MOST_COPIES = 64
 
 
 def merge_local_steps(program: Program) -> None:
-    if program.description.machine.scheduler != "parallel":
+    if program.description.machine.can_preempt:
         return  # Under another scheduler, even a local step can be held back.
     merger = _Merger(program)
     for family in program.user_families:

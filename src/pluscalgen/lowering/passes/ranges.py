@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, reduce
 from heapq import heappop, heappush
+from typing import assert_never
 
 from pluscalgen.errors import InputError
 from pluscalgen.language import tree
@@ -143,8 +144,13 @@ class _Analysis:
                 return actions.branch(condition, then, otherwise), _join(first, second)
             case actions.Either(branches):
                 action = replace(action, branches=tuple(self.run(b, facts)[0] for b in branches))
-            case Goto(label) if label is not DONE:
-                self._arrive(label, facts)
+            case Goto(label):
+                if label is not DONE:
+                    self._arrive(label, facts)
+            case actions.Dequeue() | actions.Report() | actions.Access():
+                pass
+            case _:
+                assert_never(action)
         return (action,), after
 
     def _store(self, target: Ref, value: Interval, facts: Facts) -> Facts:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cache, partial
 
-from pluscalgen.language import tree
+from pluscalgen.language.traits import traits_of
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Await, Body, Check, Goto, If
 from pluscalgen.lowering.core.algebra import can_fail, is_larger, negate, substitute, variables_in
@@ -98,7 +98,7 @@ def _changes(action: Action, term: Term) -> bool:
 def _block_instead_of_spinning(step: Step) -> None:
     """A failing test that changes nothing is as good as no step, for weak fairness too."""
     *before, last = step.body
-    if not isinstance(step.label.statement, tree.Await | tree.Atomic):
+    if not (step.label.statement and traits_of(step.label.statement).may_retry):
         return
     if isinstance(last, If) and all(isinstance(each, Check | Await) for each in before):
         retry = (Goto(step.label),)

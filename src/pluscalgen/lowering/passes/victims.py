@@ -10,11 +10,11 @@ from dataclasses import replace
 from pluscalgen.components import components
 from pluscalgen.language import tree
 from pluscalgen.language.flow import Flow, Location, Node
-from pluscalgen.language.walk import is_ncs
+from pluscalgen.language.traits import traits_of
+from pluscalgen.language.walk import is_cs, is_ncs
 from pluscalgen.lowering.core.algebra import both
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.lowering.core.terms import TRUE, At
-from pluscalgen.lowering.passes.claims import is_cs
 from pluscalgen.lowering.steps.scope import Symbols
 
 
@@ -52,7 +52,7 @@ def _on_cycles(flow: Flow, process: tree.Process) -> set[Node]:
     for number, (node, counters) in enumerate(locations):
         following = (flow.settle(process, Location(each, counters))[0] for each in node.exits)
         targets[number] = [numbers[each] for each in following if each in numbers]
-        if isinstance(node.statement, tree.Await | tree.Atomic):
+        if node.statement and traits_of(node.statement).may_retry:
             targets[number].append(number)  # A failing test starts it again.
     return {
         locations[number].node

@@ -7,7 +7,7 @@ multiply the states by much more.
 from functools import partial
 
 from pluscalgen.language.flow import Location
-from pluscalgen.language.walk import is_ncs
+from pluscalgen.language.walk import is_cs, is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Assign, Body, Goto, Report, branch
 from pluscalgen.lowering.core.algebra import binary, equal, negate, shift
@@ -23,7 +23,6 @@ from pluscalgen.lowering.core.terms import (
     Term,
     Variable,
 )
-from pluscalgen.lowering.passes.claims import is_cs
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
 from pluscalgen.lowering.steps.scope import Symbols
 

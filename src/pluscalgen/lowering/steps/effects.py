@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import assert_never
 
 from pluscalgen.language import tree
 from pluscalgen.language.walk import expressions_in
@@ -17,7 +18,8 @@ from pluscalgen.lowering.core.algebra import (
     negate,
     variables_in,
 )
-from pluscalgen.lowering.core.terms import FALSE, TRUE, Buffered, BufferLength, Const, Ref, Term
+from pluscalgen.lowering.core.terms import FALSE, TRUE, Const, Ref, Term
+from pluscalgen.lowering.memory import DIRECT, MemoryModel
 from pluscalgen.lowering.steps import plain
 from pluscalgen.lowering.steps.scope import Scope
 
@@ -50,8 +52,8 @@ class Emitter:
             self.out.append(actions.Access())
 
     def drain(self) -> None:
-        if self.scope.buffered:
-            self.out.append(Await(equal(BufferLength(self.scope.me), Const(0)), "drain"))
+        if (is_drained := self.scope.memory.is_drained(self.scope.me)) != TRUE:
+            self.out.append(Await(is_drained, "drain"))
 
     def value(self, expression: tree.Expression, depth: int = 0) -> Term:
         if self._is_plain(expression):
@@ -81,7 +83,10 @@ class Emitter:
                 return self._primitive(expression, depth)
             case tree.Aggregate():
                 return self._aggregate(expression, depth)
-        raise AssertionError(expression)
+            case tree.Fixed() | tree.Bound() | tree.At():
+                raise AssertionError(f"{expression} is plain")
+            case _:
+                assert_never(expression)
 
     def values(self, expressions: Sequence[tree.Expression], depth: int) -> list[Term]:
         """Each value is saved if evaluating a later one could change it."""
@@ -102,11 +107,10 @@ class Emitter:
         if source.variable.family is not None:
             return self.locate(source, index)
         self.access()
-        ref = self.locate(source, index)
-        term = Buffered(self.scope.me, ref) if self.scope.buffered else ref
+        term = self.scope.load(self.locate(source, index))
         return self.keep(term, depth, source.type) if self.split else term
 
-    def store(self, target: Ref, value: Term, *, buffered: bool = False) -> None:
+    def store(self, target: Ref, value: Term, memory: MemoryModel = DIRECT) -> None:
         declared = target.variable.origin
         assert declared is not None
         if declared.range:
@@ -115,12 +119,7 @@ class Emitter:
         if declared.bound and not self.scope.symbols.ignore_bounds:
             bound = plain.term_of(declared.bound, self.scope)
             self.check(between(minus(bound), value, bound), Halt("bound", target.variable))
-        if buffered:
-            room = Const(self.scope.symbols.description.machine.buffer)
-            self.check(binary("<", BufferLength(self.scope.me), room), Halt("buffer"))
-            self.out.append(actions.Enqueue(self.scope.me, target, value))
-        else:
-            self.out.append(Assign(target, value))
+        self.out += memory.store(self.scope.me, target, value)
 
     def act_on(
         self, targets: Sequence[tree.Cell], arguments: Sequence[tree.Expression], depth: int
@@ -149,18 +148,22 @@ class Emitter:
 
     def _primitive(self, call: tree.Primitive, depth: int) -> Term:
         (target,), arguments = self.act_on([call.target], call.arguments, depth + 1)
-        if call.function == "compare_and_swap":
-            old, new = arguments
-            matches = self.keep(equal(target, old), depth, "boolean")
-            self.out += actions.branch(matches, self.block(lambda e: e.store(target, new)))
-            return matches
+        match call.function:
+            case "compare_and_swap":
+                old, new = arguments
+                matches = self.keep(equal(target, old), depth, "boolean")
+                self.out += actions.branch(matches, self.block(lambda e: e.store(target, new)))
+                return matches
+            case "test_and_set":
+                stored: Term = TRUE if call.target.type == "boolean" else Const(1)
+            case "exchange":
+                stored = arguments[0]
+            case "fetch_and_add":
+                stored = binary("+", target, arguments[0])
+            case _:
+                assert_never(call.function)
         result = self.keep(target, depth, call.target.type)
-        if call.function == "test_and_set":
-            self.store(target, TRUE if call.target.type == "boolean" else Const(1))
-        elif call.function == "exchange":
-            self.store(target, arguments[0])
-        else:
-            self.store(target, binary("+", target, arguments[0]))
+        self.store(target, stored)
         return result
 
     def _aggregate(self, aggregate: tree.Aggregate, depth: int) -> Term:
@@ -172,11 +175,17 @@ class Emitter:
 
         def add(emitter: Emitter) -> None:
             value = emitter.value(aggregate.body, depth + 1)
-            if is_extreme:
-                value = conditional(seen, binary(function, total, value), value)
-            elif not is_logical:
-                amount = conditional(value, Const(1), Const(0)) if function == "count" else value
-                value = binary("+", total, amount)
+            match function:
+                case "max" | "min":
+                    value = conditional(seen, binary(function, total, value), value)
+                case "count":
+                    value = binary("+", total, conditional(value, Const(1), Const(0)))
+                case "sum":
+                    value = binary("+", total, value)
+                case "all" | "any":
+                    pass  # The last round that runs decides.
+                case _:
+                    assert_never(function)
             emitter.out.append(Assign(total, value))
             if is_extreme and seen != TRUE:
                 emitter.keep(TRUE, depth, "boolean")

@@ -1,5 +1,7 @@
 """Builds the steps of each family, and notes how the user nested them."""
 
+from typing import assert_never
+
 from pluscalgen.language import tree
 from pluscalgen.language.flow import Location, Node
 from pluscalgen.language.walk import is_ncs
@@ -71,6 +73,8 @@ class FamilyBuilder:
     def _items(self, statement: tree.Statement) -> Layout:
         own = self.parts.get(statement, [])
         head, text = own[-1] if own else None, statement.text
+        if isinstance(statement, tree.Leaf):
+            return tuple(own)
         match statement:
             case tree.If(_, then, otherwise):
                 blocks: tuple[Layout, ...] = (self._layout(then), self._layout(otherwise))
@@ -88,4 +92,7 @@ class FamilyBuilder:
                 return (*self._layout(body), *self._items(until))
             case tree.CriticalSection(body):
                 return (*own, *self._layout(body))
-        return tuple(own)
+            case tree.Atomic() | tree.Until() | tree.Break() | tree.Goto() | tree.Doorway():
+                return tuple(own)
+            case _:
+                assert_never(statement)

@@ -1,7 +1,7 @@
 """Translates expressions that have no side effect and fit into one step."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import static, tree
@@ -67,7 +67,10 @@ def plain(expression: tree.Expression, scope: Scope) -> Guarded:
             total = _total(expression, scope)
             require_printable(list(total), scope.symbols.description, expression.position)
             return total
-    raise AssertionError(f"{expression} has a side effect")
+        case tree.Choose() | tree.Primitive():
+            raise AssertionError(f"{expression} has a side effect")
+        case _:
+            assert_never(expression)
 
 
 def in_bounds(variable: terms.Variable, index: Term | None) -> Term:
@@ -80,15 +83,16 @@ def can_divide(operator: str, divisor: Term) -> Term:
     return binary(">=", divisor, Const(1)) if operator in ("/", "%") else TRUE
 
 
-def compare_tuples(operator: str, items: Sequence[Term]) -> Term:
+def compare_tuples(operator: tree.Comparison, items: Sequence[Term]) -> Term:
     """`items` is the left tuple followed by the right one."""
     pairs = list(zip(items[: len(items) // 2], items[len(items) // 2 :], strict=True))
     if operator in ("=", "!="):
         same = both(*(equal(left, right) for left, right in pairs))
         return same if operator == "=" else negate(same)
     result = binary(operator, *pairs[-1])
+    strict: tree.Comparison = "<" if operator in ("<", "<=") else ">"
     for left, right in reversed(pairs[:-1]):
-        result = either(binary(operator[0], left, right), both(equal(left, right), result))
+        result = either(binary(strict, left, right), both(equal(left, right), result))
     return result
 
 
@@ -124,8 +128,7 @@ def _cell(expression: tree.Cell, scope: Scope) -> Guarded:
     target = cell(variable, index.value if index else None, owner.value if owner else None)
     safe = [each.safe for each in (owner, index) if each]
     safe.append(in_bounds(variable, index.value if index else None))
-    buffered = scope.buffered and variable.family is None
-    return Guarded(terms.Buffered(scope.me, target) if buffered else target, both(*safe))
+    return Guarded(scope.load(target), both(*safe))
 
 
 def _process(name: tree.ProcessName, scope: Scope) -> Guarded:
@@ -137,7 +140,7 @@ def _process(name: tree.ProcessName, scope: Scope) -> Guarded:
     return Guarded(who, both(index.safe, between(family.ids.low, who, family.ids.high)))
 
 
-def _binary(operator: str, left: Guarded, right: Guarded) -> Guarded:
+def _binary(operator: tree.Operator, left: Guarded, right: Guarded) -> Guarded:
     needed: Term = TRUE
     if operator in ("and", "->", "or"):
         needed = negate(left.value) if operator == "or" else left.value
@@ -172,14 +175,23 @@ def _total(aggregate: tree.Aggregate, scope: Scope) -> Guarded:
         items.append((test.value, body.value))
         safe += [test.safe, implies(test.value, body.safe)]
     zero = Const(0)
-    if aggregate.function == "count":
-        items = [(both(test, value), Const(1)) for test, value in items]
-    if aggregate.function in ("count", "sum"):
-        return Guarded(fold("+", (conditional(*item, zero) for item in items), zero), both(*safe))
-    # A skipped round repeats the value of one that counts.
-    filler = next((value for test, value in items if test == TRUE), None) or _first(items)
-    extreme = fold(aggregate.function, (conditional(*item, filler) for item in items), zero)
-    return Guarded(extreme, both(*safe, either(*(test for test, _ in items))))
+    match function := aggregate.function:
+        case "count":
+            ones = (conditional(both(test, value), Const(1), zero) for test, value in items)
+            return Guarded(fold("+", ones, zero), both(*safe))
+        case "sum":
+            return Guarded(
+                fold("+", (conditional(*each, zero) for each in items), zero), both(*safe)
+            )
+        case "max" | "min":
+            # A skipped round repeats the value of one that counts.
+            filler = next((value for test, value in items if test == TRUE), None) or _first(items)
+            extreme = fold(function, (conditional(*item, filler) for item in items), zero)
+            return Guarded(extreme, both(*safe, either(*(test for test, _ in items))))
+        case "all" | "any":
+            raise AssertionError(f"`{function}` is a quantifier")
+        case _:
+            assert_never(function)
 
 
 def _first(items: Sequence[tuple[Term, Term]]) -> Term:

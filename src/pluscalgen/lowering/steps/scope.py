@@ -11,6 +11,7 @@ from pluscalgen.language.flow import Flow, Node
 from pluscalgen.lowering.core.algebra import shift
 from pluscalgen.lowering.core.program import Family
 from pluscalgen.lowering.core.terms import FALSE, Const, Interval, Ref, Term, Variable
+from pluscalgen.lowering.memory import DIRECT, MemoryModel, memory_model
 
 
 @dataclass
@@ -26,6 +27,10 @@ class Symbols:
     variables: dict[tree.Variable, Variable] = field(default_factory=dict)
     counters: dict[tree.For, Variable] = field(default_factory=dict)
     temporaries: dict[tuple[str, int, tree.Type], Variable] = field(default_factory=dict)
+
+    @property
+    def memory(self) -> MemoryModel:
+        return memory_model(self.description.machine)
 
     def processes(self, family: str) -> list[tree.Process]:
         return [each for each in self.description.processes if each.family.name == family]
@@ -57,8 +62,12 @@ class Scope:
     terms: Mapping[tree.Binder, Term] = field(default_factory=dict)
     contexts: list[dict[tree.Binder, int]] = field(default_factory=lambda: [{}])
     """Every combination of values that the binders can have here."""
-    buffered: bool = False
-    """Shared cells are read and written through the store buffer."""
+    memory: MemoryModel = DIRECT
+    """How shared cells are read and written here."""
+
+    def load(self, cell: Ref) -> Term:
+        is_direct = cell.variable.family is not None or self.family is None
+        return cell if is_direct else self.memory.load(self.me, cell)
 
     @property
     def me(self) -> Term:

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import assert_never
 
 from pluscalgen.language import tree
+from pluscalgen.language.traits import traits_of
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Access, Await, Body, Goto
 from pluscalgen.lowering.core.algebra import binary, negate, shift, variables_in
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Const, Term
+from pluscalgen.lowering.memory import DIRECT
 from pluscalgen.lowering.steps import plain
 from pluscalgen.lowering.steps.effects import Emitter
 from pluscalgen.lowering.steps.scope import Scope
@@ -16,8 +19,8 @@ from pluscalgen.lowering.steps.scope import Scope
 def translate(statement: tree.Statement, scope: Scope, exits: Sequence[Body], retry: Goto) -> Body:
     """`exits` lead on, in the order of the flow graph. `retry` starts the statement again."""
     machine = scope.symbols.description.machine
-    scope = replace(scope, buffered=machine.memory == "tso")
-    if machine.atomicity == "access" and not isinstance(statement, tree.Atomic | tree.Assert):
+    scope = replace(scope, memory=scope.symbols.memory)
+    if machine.splits_accesses and not traits_of(statement).is_indivisible:
         body = _whole(statement, Emitter(scope, split=True), exits, retry)
         if sum(isinstance(each, Access) for each in actions.actions_in(body)) > 1:
             return body
@@ -26,6 +29,9 @@ def translate(statement: tree.Statement, scope: Scope, exits: Sequence[Body], re
 
 def _whole(statement: tree.Statement, emitter: Emitter, exits: Sequence[Body], retry: Goto) -> Body:
     ending = exits[0]
+    if isinstance(statement, tree.Leaf) and not isinstance(statement, tree.Await):
+        _straight(statement, emitter)
+        return (*emitter.out, *ending)
     match statement:
         case tree.If(condition) | tree.While(condition) | tree.Until(condition):
             ending = actions.branch(emitter.value(condition), *exits)
@@ -33,16 +39,21 @@ def _whole(statement: tree.Statement, emitter: Emitter, exits: Sequence[Body], r
             ending = actions.branch(emitter.value(condition), ending, (retry,))
         case tree.Either():
             ending = (actions.Either(tuple(exits)),)
-        case tree.Atomic((first, *rest)):
+        case tree.Atomic(body):
+            first, *rest = body
             emitter.drain()
-            emitter.scope = replace(emitter.scope, buffered=False)
+            emitter.scope = replace(emitter.scope, memory=DIRECT)
             if isinstance(first, tree.Await):
                 passes = emitter.value(first.condition)
                 ending = actions.branch(passes, (*_block(rest, emitter), *ending), (retry,))
             else:
                 ending = (*_block([first, *rest], emitter), *ending)
+        case tree.CriticalSection():
+            pass
+        case tree.Repeat() | tree.Loop() | tree.For() | tree.Break() | tree.Goto() | tree.Doorway():
+            raise AssertionError(f"`{statement.text}` takes no step")
         case _:
-            _straight(statement, emitter)
+            assert_never(statement)
     return (*emitter.out, *ending)
 
 
@@ -56,8 +67,8 @@ def _block(block: Sequence[tree.Statement], outer: Emitter, scope: Scope | None 
 def _straight(statement: tree.Statement, emitter: Emitter) -> None:
     """A statement after which control goes straight on."""
     match statement:
-        case tree.Simple("fence"):
-            emitter.drain()
+        case tree.Simple():
+            _simple(statement, emitter)
         case tree.Assign():
             _assign(statement, emitter)
         case tree.Evaluate(call):
@@ -74,6 +85,32 @@ def _straight(statement: tree.Statement, emitter: Emitter) -> None:
         case tree.For(body=body):
             for scope, due, _ in plain.rounds(statement, emitter.scope):
                 emitter.out += actions.branch(due, _block(body, emitter, scope))
+        case (
+            tree.Await()
+            | tree.CriticalSection()
+            | tree.Atomic()
+            | tree.While()
+            | tree.Until()
+            | tree.Repeat()
+            | tree.Either()
+            | tree.Loop()
+            | tree.Break()
+            | tree.Goto()
+            | tree.Doorway()
+        ):
+            raise AssertionError(f"`{statement.text}` cannot stand inside a step")
+        case _:
+            assert_never(statement)
+
+
+def _simple(statement: tree.Simple, emitter: Emitter) -> None:
+    match statement.keyword:
+        case "fence":
+            emitter.drain()
+        case "ncs" | "skip" | "disable_interrupts" | "enable_interrupts":
+            pass  # The scheduler's pass sees to interrupts.
+        case _:
+            assert_never(statement.keyword)
 
 
 def _assign(statement: tree.Assign, emitter: Emitter) -> None:
@@ -90,8 +127,8 @@ def _assign(statement: tree.Assign, emitter: Emitter) -> None:
     is_shared = target.variable.family is None
     if is_shared:
         emitter.access()
-    buffered = is_shared and emitter.scope.buffered
-    emitter.store(emitter.locate(target, index), value, buffered=buffered)
+    memory = emitter.scope.memory if is_shared else DIRECT
+    emitter.store(emitter.locate(target, index), value, memory)
 
 
 def _swap(statement: tree.Swap, emitter: Emitter) -> None:
@@ -116,3 +153,5 @@ def _synchronise(statement: tree.Synchronise, emitter: Emitter) -> None:
             emitter.store(target, shift(target, -1))
         case "signal":
             emitter.store(target, shift(target, 1))
+        case _:
+            assert_never(statement.operation)

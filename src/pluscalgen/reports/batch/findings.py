@@ -6,8 +6,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import assert_never
 
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.properties import property_named
 from pluscalgen.reports import meanings
 from pluscalgen.results import Batch, FileReport, PropertyValue, Trace, Value, Verdict
 
@@ -121,13 +123,18 @@ def _has_trace(verdict: Verdict) -> bool:
 
 
 def _why_inapplicable(name: str) -> str:
-    if name == "outcomes":
-        return "the file has no `observe`"
-    if name in ("overtaking", "fifo"):
-        return "it needs a `cs`, and an `ncs` in each process that has one"
-    if name in ("mutex", "livelock_free", "progress", "starvation_free"):
-        return "no process has a `cs`"
-    return "the file has no invariant of this name"
+    needs = property_named(name).needs
+    if not needs:
+        return "the file has no invariant of this name"
+    match need := needs[-1]:
+        case "observe":
+            return "the file has no `observe`"
+        case "ncs":
+            return "it needs a `cs`, and an `ncs` in each process that has one"
+        case "cs":
+            return "no process has a `cs`"
+        case _:
+            assert_never(need)
 
 
 def _without(rows: Sequence[Row], others: Sequence[Row]) -> list[Row]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from pluscalgen.properties import in_report_order, property_named
 from pluscalgen.reports import meanings
 from pluscalgen.reports.batch.findings import verdict_of
 from pluscalgen.results import FileReport, PropertyValue
@@ -10,18 +11,7 @@ from pluscalgen.results import FileReport, PropertyValue
 INVARIANTS = "invariants"
 """One column for all of them, since each file has its own."""
 
-HEADINGS = {
-    "mutex": "mutex",
-    "deadlock_free": "dead",
-    "livelock_free": "live",
-    "progress": "prog",
-    "starvation_free": "strv",
-    "overtaking": "over",
-    "fifo": "fifo",
-    "assertions": "asrt",
-    INVARIANTS: "inv",
-    "outcomes": "ends",
-}
+HEADINGS = {name: property_named(name).heading for name in in_report_order([INVARIANTS])}
 """Every column in order, with its short heading."""
 
 _MARKS = {

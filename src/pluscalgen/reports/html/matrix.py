@@ -7,7 +7,7 @@ from pluscalgen.diagrams.space import Space
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.language.properties import BUILT_IN
+from pluscalgen.properties import BUILT_IN
 from pluscalgen.reports import meanings
 from pluscalgen.reports.html.model import PageModel
 from pluscalgen.reports.html.page import Viewer, viewers_of

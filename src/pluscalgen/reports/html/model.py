@@ -70,7 +70,7 @@ class PageModel:
             "violates": list(self._onlooker.violations(self._space, state)),
             "node": self._node_of.get(state),
         }
-        if interpreter.description.machine.memory == "tso":
+        if interpreter.description.machine.has_store_buffers:
             shown["buffers"] = [
                 ", ".join(f"{self._slots[at].name} := {spell(v)}" for at, v in thread.buffer)
                 for thread in state.threads

@@ -46,11 +46,11 @@ def build_error(event: Mapping[str, Any]) -> str | None:
 class Image:
     """Its tag follows its content, so that another jar, base or Dockerfile builds another image."""
 
-    def __init__(self) -> None:
-        jar = toolbox.find_jar()
+    def __init__(self, jar: str | None = None, base: str | None = None) -> None:
+        jar = toolbox.find_jar(jar)
         if fault := toolbox.jar_fault(jar):
             raise ToolError(fault)
-        self.base = os.environ.get(toolbox.BASE_VARIABLE) or DEFAULT_BASE
+        self.base = base or os.environ.get(toolbox.BASE_VARIABLE) or DEFAULT_BASE
         files = {name: resource_folder("docker") / name for name in ("Dockerfile", "Host.java")}
         files["tla2tools.jar"] = Path(str(jar))
         self.context = archive({name: path.read_bytes() for name, path in files.items()})

@@ -25,9 +25,9 @@ class DockerRunner:
     tools = Tools("java", "/opt/tla2tools.jar", "spin", "gcc", "tcc", "/opt/host")
 
     def __init__(
-        self, megabytes: int | None, on_setup: LineListener | None, *, build: bool
+        self, image: Image, megabytes: int | None, on_setup: LineListener | None, *, build: bool
     ) -> None:
-        self.image, self.api = Image(), connect()
+        self.image, self.api = image, connect()
         self.was_built = not self.image.exists(self.api)
         if self.was_built:
             if not build:

@@ -6,8 +6,8 @@ from pluscalgen.lowering.core.actions import FAILURE
 from pluscalgen.lowering.core.algebra import negate, opposite, subterms
 from pluscalgen.lowering.core.program import Event, Liveness, Program
 from pluscalgen.lowering.core.terms import TRUE, At, Call, Ref, Term
+from pluscalgen.lowering.request import claim_comment
 from pluscalgen.targets.infix import Printed, infix
-from pluscalgen.targets.meanings import claim_meaning
 from pluscalgen.targets.pluscal.expressions import Printer
 
 
@@ -46,7 +46,7 @@ class ClaimPrinter:
             "definitions": definitions[False],
             "claims": [
                 {"name": self.names["claim", name], "formula": formula}
-                | {"meaning": claim_meaning(program, name)}
+                | {"meaning": claim_comment(program.description, name)}
                 for name, formula in formulas.items()
             ],
             "fairness": {claim.fairness for claim in program.liveness},

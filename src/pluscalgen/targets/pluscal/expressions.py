@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import ChainMap
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import tree
@@ -81,9 +82,9 @@ class Printer:
         checkpoint()
         names = self.words.names
         match term:
-            case Const(value, None):
-                return self.value(value)
-            case Const(_, str(name)):
+            case Const(value, name):
+                if name is None:
+                    return self.value(value)
                 self.words.used.add(names["constant", name])
                 return Printed(names["constant", name])
             case Parameter():
@@ -128,7 +129,8 @@ class Printer:
                 return Printed(f'Head({self.buffer(process)})[1] = "{names[variable]}"', "=")
             case terms.Oldest(process, _, part):
                 return Printed(f"Head({self.buffer(process)})[{2 if part == 'index' else 3}]")
-        raise AssertionError(term)
+            case _:
+                assert_never(term)
 
     def _unopened(self, term: Term) -> str:
         printed = self.print(term)

@@ -53,6 +53,7 @@ class PlusCalSpec:
 
 
 def print_pluscal(program: Program) -> PlusCalSpec:
+    program = program.copy()
     _make_idle_steps_visible(program)
     outside = read_from_outside([*program.step_terms(), *program.claim_terms()])
     # pcal takes the start values of a family from just one of its processes.
@@ -103,7 +104,7 @@ def print_pluscal(program: Program) -> PlusCalSpec:
         negative_constants={name: value for name, value in constants.items() if value < 0},
         used=words.used,
         halted=names["halted"] if program.halts else None,
-        buffer=names["buffer"] if program.description.machine.memory == "tso" else None,
+        buffer=names["buffer"] if program.buffer_capacity else None,
         fresh={
             wish: names.unused(wish) for wish in ("a", "b", "k", "p", "v", "w", "entries", "memory")
         },

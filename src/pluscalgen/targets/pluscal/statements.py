@@ -1,5 +1,7 @@
 """Prints steps as PlusCal statements."""
 
+from typing import assert_never
+
 from pluscalgen.language.walk import is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Goto, If
@@ -62,6 +64,8 @@ class FamilyPrinter:
                     body = [*indented(writer.body(on_entry, self.printer)), *self.items(inner)]
                     lines += self._labelled(step, [f"while ({self.printer.text(condition)}) {{"])
                     lines += [*indented(body), "};", *indented(writer.body(on_exit, self.printer))]
+                case _:
+                    assert_never(item)
         return lines
 
     def _labelled(self, step: Step, lines: list[str]) -> list[str]:
@@ -157,14 +161,20 @@ class _StepPrinter:
                 return if_else(
                     printer, condition, self.body(then, printer), self.body(otherwise, printer)
                 )
-            case actions.Either((first, *others)):
+            case actions.Either(branches):
+                first, *others = branches
                 lines = block("either", self.body(first, printer))
                 for other in others:
                     lines[-1:] = chain(lines[-1:], block("or", self.body(other, printer)))
                 return lines
             case Goto(label):
                 return self._settle(printer) + self._goto(label)
-        return []
+            case actions.Report():
+                return []  # An invariant prints it.
+            case actions.Choose() | actions.Check() | actions.Await() | actions.Access():
+                raise AssertionError(f"{action} is printed elsewhere, or gone by now")
+            case _:
+                assert_never(action)
 
     def _settle(self, printer: Printer) -> list[str]:
         scratch = self.words.program.scratch

@@ -9,15 +9,15 @@ from pluscalgen.lowering.core.actions import FAILURE
 from pluscalgen.lowering.core.algebra import either, opposite, substitute, unroll_all
 from pluscalgen.lowering.core.program import Liveness
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Const, Term
+from pluscalgen.lowering.request import claim_comment
 from pluscalgen.targets.infix import Printed, infix
-from pluscalgen.targets.meanings import claim_meaning
 from pluscalgen.targets.promela import limits
 from pluscalgen.targets.promela.expressions import Printer
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The claim accepts if `stays` is true from some point on, and each of `recurs` often."""
+    """The accepting part of a never claim: `<>[]stays`, and `[]<>` each of `recurs`."""
 
     stays: str
     recurs: list[str]
@@ -47,7 +47,10 @@ class ClaimPrinter:
         program = self.program
         safety = [*program.safety, *["outcomes"] * bool(program.outcome)]
         separate = safety if len(safety) <= limits.MOST_SAFETY_CLAIMS else []
-        claims = [self._safety(name, [name], claim_meaning(program, name)) for name in separate]
+        claims = [
+            self._safety(name, [name], claim_comment(program.description, name))
+            for name in separate
+        ]
         if len(safety) > 1:
             claims.append(self._safety("safety", safety, "All safety properties in one search."))
         for name in dict.fromkeys(each.name for each in program.liveness):
@@ -85,5 +88,5 @@ class ClaimPrinter:
             number = self.program.ids.values.index(victim)
             wish += f" {self.program.description.processes[number].name}"
         name = self.names.give(("claim", property_, victim), wish)
-        meaning = claim_meaning(self.program, property_)
+        meaning = claim_comment(self.program.description, property_)
         return Claim(name, (property_,), meaning, None, tuple(tails), cases[0].fairness != "none")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import assert_never
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core import terms
@@ -120,7 +121,10 @@ class Printer:
                 return Printed(f"{oldest} == {self.words.buffered[variable]}", "=")
             case terms.Oldest(process, _, part):
                 return Printed(f"{names[f'buffer_{part}']}[SLOT({self.slot(process)}, 0)]")
-        raise AssertionError(term)
+            case terms.At():
+                raise AssertionError("an observer stands for the places of processes")
+            case _:
+                assert_never(term)
 
     def _macro(self, key: Hashable, wish: str, value: int) -> Printed:
         name = self.words.names.give(key, wish)

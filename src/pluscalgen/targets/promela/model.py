@@ -48,6 +48,7 @@ class PromelaSpec:
 
 
 def print_promela(program: Program) -> PromelaSpec:
+    program = program.copy()
     untangle_indexes(program)
     change_bits = add_observers(program)
     outside = read_from_outside([*program.step_terms(), *program.claim_terms()])
@@ -131,14 +132,13 @@ def _proctype(family: Family, words: Vocabulary, first_pid: int) -> dict[str, An
 
 
 def _buffers(words: Vocabulary) -> dict[str, Any] | None:
-    machine = words.program.description.machine
-    if machine.memory != "tso":
+    if not words.program.buffer_capacity:
         return None
     indexes = (each.index.interval for each in words.buffered if each.index)
     values = (declarations.value_range(each, words) for each in words.buffered)
     return {
         "count": len(words.program.ids.values),
-        "size": machine.buffer,
+        "size": words.program.buffer_capacity,
         "variables": [words.names[each] for each in words.buffered],
         "variable_type": declarations.integer_type(Interval(0, len(words.buffered))),
         "index_type": declarations.integer_type(*indexes),

@@ -1,5 +1,7 @@
 """Prints steps as Promela statements."""
 
+from typing import assert_never
+
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Goto, Halt, If
 from pluscalgen.lowering.core.algebra import negate
@@ -50,14 +52,17 @@ class FamilyPrinter:
                     choices = self._choices(first)
                     body = choices[0] if len(choices) == 1 else selection(choices)
                     lines += self._labelled(first.step, selection([body + self._items(rest)], "do"))
-                case listing.While(
-                    step, condition, on_entry, inner, (*on_exit, Goto(label)), follows
-                ):
+                case listing.While(step, condition, on_entry, inner, exit_body, follows):
+                    *on_exit, last = exit_body
+                    assert isinstance(last, Goto)
+                    label = last.label
                     self.targets.add(label)
                     stay = self._d_step(step, Option(condition, on_entry)) + self._items(inner)
                     leave = self._d_step(step, Option(negate(condition), tuple(on_exit)))
                     leave += ["break;"] if label is follows else self._goto(label, None)
                     lines += self._labelled(step, selection([stay, leave], "do"))
+                case _:
+                    assert_never(item)
         return lines
 
     def _labelled(self, step: Step, lines: list[str]) -> list[str]:
@@ -131,14 +136,15 @@ class FamilyPrinter:
 
     def _statements(self, action: Action, item: listing.Plain | None) -> list[list[str]]:
         text = self.printer.text
-        match action:
-            case Assign(Ref(variable, None), value) if variable.index:
+        if isinstance(action, Assign) and not action.target.index:
+            variable = action.target.variable
+            if variable.index:
                 cells = (Ref(variable, Const(index)) for index in variable.index.values)
-                return [[f"{text(each)} = {text(value)};"] for each in cells]
-            case actions.Report("outcome", values):
-                row = self.names["outcome"]
-                stores = [[f"{row}[{place}] = {text(each)};"] for place, each in enumerate(values)]
-                return [*stores, [self._inline("report_outcome")]]
+                return [[f"{text(each)} = {text(action.value)};"] for each in cells]
+        if isinstance(action, actions.Report) and action.topic == "outcome":
+            row = self.names["outcome"]
+            stores = [[f"{row}[{n}] = {text(each)};"] for n, each in enumerate(action.values)]
+            return [*stores, self._action(action, item)]
         return [self._action(action, item)]
 
     def _if(self, condition: Term, then: list[str], otherwise: list[str]) -> list[str]:
@@ -166,8 +172,8 @@ class FamilyPrinter:
                 return [self._inline("enqueue", *where, text(value))]
             case actions.Dequeue(process):
                 return [self._inline("dequeue", self.printer.slot(process))]
-            case actions.Report("overtaken"):
-                return [self._inline("report_overtaken")]
+            case actions.Report(topic):
+                return [self._inline(f"report_{topic}")]
             case If(condition, then, otherwise):
                 return self._if(condition, self._body(then, item), self._body(otherwise, item))
             case actions.Either(branches):
@@ -179,4 +185,7 @@ class FamilyPrinter:
                 )
             case Goto(label):
                 return self._goto(label, item)
-        raise AssertionError(action)
+            case actions.Await() | actions.Access():
+                raise AssertionError(f"a finished program has no {action}")
+            case _:
+                assert_never(action)

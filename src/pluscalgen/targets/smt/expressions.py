@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 import z3
 
@@ -79,7 +79,8 @@ class Reader:
                 return z3.IntVal(self.encode(value))
             case terms.Parameter():
                 return self.parameters[term]
-            case terms.Self() if self.process is not None:
+            case terms.Self():
+                assert self.process is not None
                 return z3.IntVal(self.ids[self.process])
             case terms.Ref(variable, _, owner) if owner and variable.family:
                 owners = self.owners[variable.family]
@@ -98,7 +99,10 @@ class Reader:
                 return self._quantified(term)
             case terms.Call(definition, argument):
                 return self._with(definition.parameter, self.read(argument)).read(definition.body)
-        raise AssertionError(f"{term} has no meaning under sequential consistency")
+            case terms.Buffered() | terms.BufferLength() | terms.Oldest():
+                raise AssertionError(f"{term} has no meaning under sequential consistency")
+            case _:
+                assert_never(term)
 
     def _with(self, parameter: Parameter, value: Formula) -> "Reader":
         return replace(self, parameters={**self.parameters, parameter: value})

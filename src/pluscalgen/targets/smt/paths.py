@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 import z3
 
@@ -49,8 +50,18 @@ def _follow(body: actions.Body, path: Path) -> Iterator[Path]:
                 for taken, branch in ((test, then), (z3.Not(test), otherwise)):
                     if not z3.is_false(z3.simplify(taken)):
                         yield from _follow(branch, path.given(taken))
-            case _:
+            case actions.Assign() | actions.Choose() | actions.If():
                 path = _perform(action, path, z3.BoolVal(True))
+            case (
+                actions.Await()
+                | actions.Access()
+                | actions.Enqueue()
+                | actions.Dequeue()
+                | actions.Report()
+            ):
+                raise AssertionError(f"a program to prove has no {action}")
+            case _:
+                assert_never(action)
 
 
 def _perform(action: actions.Action, path: Path, when: Formula) -> Path:
@@ -68,7 +79,19 @@ def _perform(action: actions.Action, path: Path, when: Formula) -> Path:
                 for inner in branch:
                     path = _perform(inner, path, z3.And(when, taken))
             return path
-    raise AssertionError(f"{action} cannot stand here")
+        case (
+            actions.Goto()
+            | actions.Check()
+            | actions.Either()
+            | actions.Await()
+            | actions.Access()
+            | actions.Enqueue()
+            | actions.Dequeue()
+            | actions.Report()
+        ):
+            raise AssertionError(f"{action} cannot stand here")
+        case _:
+            assert_never(action)
 
 
 def _choosing(path: Path, low: Formula, high: Formula, when: Formula) -> Path:

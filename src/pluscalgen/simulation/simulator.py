@@ -10,8 +10,9 @@ from pluscalgen.diagrams.space import along
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.interpreter.state import spell
 from pluscalgen.language import tree
-from pluscalgen.reports.schedule.notation import Move
+from pluscalgen.language.traits import traits_of
 from pluscalgen.results import Trace
+from pluscalgen.simulation.schedule import Move
 from pluscalgen.traces.explain_finite import explain_finite
 from pluscalgen.traces.narrate import narrate
 from pluscalgen.traces.run import Run
@@ -59,9 +60,9 @@ def play(
 def _step(story: Story, state: State, move: Move) -> Step:
     interpreter, name = story.interpreter, story.names[move.process]
     if move.flush:
-        if story.description.machine.memory != "tso":
+        if not story.description.machine.has_store_buffers:
             raise _Impossible("there are store buffers only under --memory tso")
-        if step := interpreter.flush(state, move.process):
+        if step := next(interpreter.flushes(state, move.process), None):
             return step
         raise _Impossible(f"the store buffer of {name} is empty")
     if not interpreter.is_able(state, move.process):
@@ -93,10 +94,7 @@ def _obstacle(story: Story, state: State, process: int) -> str:
         why = "has disabled interrupts" if masks else "is ready and has a higher priority"
         return f"cannot run, as {story.names[other]} {why}"
     if interpreter.is_blocked(state, process):
-        opening = statement.body[0] if isinstance(statement, tree.Atomic) else statement
-        assert isinstance(opening, tree.Synchronise)
-        why = "the lock is taken" if opening.operation == "lock" else "the semaphore has no permit"
-        return f"is blocked at {place}, as {why}"
+        return f"is blocked at {place}, as {traits_of(statement).obstacle}"
     return f"waits at {place} until its store buffer is empty"
 
 

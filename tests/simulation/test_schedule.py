@@ -6,8 +6,8 @@ import pytest
 
 from pluscalgen.errors import UsageError
 from pluscalgen.interpreter import interpreter_for
-from pluscalgen.reports.schedule.notation import parse_schedule, parse_starts
-from pluscalgen.reports.schedule.playing import play
+from pluscalgen.simulation.schedule import parse_schedule, parse_starts
+from pluscalgen.simulation.simulator import play
 from support.programs import pluscalgen
 from support.runs import CASES, case, program
 

@@ -1,32 +1,34 @@
-"""The built-in properties, and which of them apply to a description."""
+"""Which properties apply to a description, and which a user has asked for."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import assert_never
 
 from pluscalgen.errors import UsageError
 from pluscalgen.language.tree import Description
 from pluscalgen.language.walk import has_cs, has_ncs
-
-LIVENESS = ("deadlock_free", "livelock_free", "progress", "starvation_free")
-BUILT_IN = ("mutex", *LIVENESS, "overtaking", "fifo", "assertions", "outcomes")
-_ON_REQUEST = ("livelock_free", "progress", "overtaking", "fifo")
+from pluscalgen.properties import in_report_order, property_named
 
 
 def why_inapplicable(description: Description, name: str) -> str | None:
-    if name == "outcomes":
-        return None if description.observe else "the file has no `observe`"
-    if name not in BUILT_IN or name in ("deadlock_free", "assertions"):
-        return None
-    contenders = [family for family in description.families if has_cs(family)]
-    if not contenders:
-        return "no process has a `cs`"
-    if name in ("overtaking", "fifo") and not all(map(has_ncs, contenders)):
-        return "a process with a `cs` has no `ncs`"
+    for need in property_named(name).needs:
+        match need:
+            case "observe":
+                if not description.observe:
+                    return "the file has no `observe`"
+            case "cs":
+                if not any(map(has_cs, description.families)):
+                    return "no process has a `cs`"
+            case "ncs":
+                if not all(map(has_ncs, filter(has_cs, description.families))):
+                    return "a process with a `cs` has no `ncs`"
+            case _:
+                assert_never(need)
     return None
 
 
 def _known(description: Description) -> list[str]:
-    return [*BUILT_IN[:-1], *(each.name for each in description.invariants), "outcomes"]
+    return in_report_order([each.name for each in description.invariants])
 
 
 def applicable(description: Description) -> list[str]:
@@ -35,7 +37,7 @@ def applicable(description: Description) -> list[str]:
 
 
 def default(description: Description) -> list[str]:
-    return [name for name in applicable(description) if name not in _ON_REQUEST]
+    return [name for name in applicable(description) if property_named(name).is_default]
 
 
 def select(description: Description, names: Iterable[str] | None) -> list[str]:

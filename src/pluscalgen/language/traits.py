@@ -1,0 +1,99 @@
+"""The table of what each statement does, for all code that need not know which statement it is."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, assert_never
+
+from pluscalgen.language import tree
+from pluscalgen.language.walk import expressions_in
+
+
+class Traits(NamedTuple):
+    """Of the statement itself. Those in its blocks have their own."""
+
+    waits: Literal["spins", "blocks"] | None = None
+    obstacle: str = ""
+    """Why it blocks, in words."""
+    may_retry: bool = False
+    """Its step may lead back to its start."""
+    ends_doorway: bool = False
+    """In code that has no `doorway` marker."""
+    flow: Literal["onward", "loops", "jumps"] = "onward"
+    writes: tuple[tree.Cell, ...] = ()
+    """In one access, however many they are. Primitives among the operands make their own."""
+    reads: tuple[tree.Cell, ...] = ()
+    """Those of `writes` that it first reads, in an access of its own."""
+    operands: tuple[tree.Expression, ...] = ()
+    """What it evaluates, but for the indexes of `writes`."""
+    is_indivisible: bool = False
+    """It is one step under any atomicity."""
+    synchronises: bool = False
+    """It matters to other processes even when it touches no shared cell."""
+
+
+class Signature(NamedTuple):
+    parameters: tuple[str, ...]
+    obstacle: str = ""
+    """Why it blocks, if it can."""
+
+
+PROCEDURES = {
+    "swap": Signature(("x", "y")),
+    "lock": Signature(("m",), "the lock is taken"),
+    "unlock": Signature(("m",)),
+    "wait": Signature(("s",), "the semaphore has no permit"),
+    "signal": Signature(("s",)),
+}
+"""The statements that are written as calls."""
+
+
+def traits_of(statement: tree.Statement) -> Traits:
+    match statement:
+        case tree.Simple(keyword):
+            return Traits(synchronises=keyword not in ("ncs", "skip"))
+        case tree.Assign(target, value, operator):
+            return Traits(writes=(target,), reads=(target,) if operator else (), operands=(value,))
+        case tree.Evaluate(call):
+            return Traits(operands=(call,))
+        case tree.Swap(left, right):
+            return Traits(writes=(left, right))
+        case tree.Synchronise(operation, target):
+            traits = Traits(writes=(target,), synchronises=True)
+            if obstacle := PROCEDURES[operation].obstacle:
+                return traits._replace(waits="blocks", obstacle=obstacle, ends_doorway=True)
+            return traits
+        case tree.Await(test):
+            return Traits("spins", may_retry=True, ends_doorway=True, operands=(test,))
+        case tree.Assert(test):
+            return Traits(operands=(test,), is_indivisible=True, synchronises=True)
+        case tree.Atomic(body):
+            first = traits_of(body[0])
+            return Traits(
+                first.waits,
+                first.obstacle,
+                may_retry=True,
+                ends_doorway=first.ends_doorway,
+                is_indivisible=True,
+                synchronises=True,
+            )
+        case tree.If(test) | tree.Until(test):
+            return Traits(operands=(test,))
+        case tree.While(test):
+            return Traits(ends_doorway=True, flow="loops", operands=(test,))
+        case tree.Repeat():
+            return Traits(ends_doorway=True, flow="loops")
+        case tree.Loop():
+            return Traits(flow="loops")
+        case tree.Goto():
+            return Traits(flow="jumps")
+        case tree.CriticalSection() | tree.Either() | tree.For() | tree.Break() | tree.Doorway():
+            return Traits()
+        case _:
+            assert_never(statement)
+
+
+def written_by(statement: tree.Statement) -> Iterator[tree.Variable]:
+    """Once for each store that the statement itself may make."""
+    yield from (cell.variable for cell in traits_of(statement).writes)
+    for each in expressions_in(statement):
+        if isinstance(each, tree.Primitive):
+            yield each.target.variable

@@ -1,0 +1,186 @@
+"""The registry of properties: when each applies, what it claims and implies, and its wording.
+
+It is plain data. The lowering turns an entry into a claim for the engines, and `traces` into a
+test of a run.
+"""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+Claim: TypeAlias = Literal[
+    "mutex", "assertions", "invariant", "fifo", "overtaking", "outcomes", "liveness"
+]
+"""Each but `liveness` has code of its own. That one is given in full by its `Acceptance`."""
+
+Fairness: TypeAlias = Literal["lingering", "strict", "none"]
+"""Weak fairness for every step but `ncs`, weak fairness for every step, or no fairness."""
+
+
+class Acceptance(NamedTuple):
+    """A Büchi acceptance condition: the infinite runs that violate a property.
+
+    With `recurs`, such a run is `<>[](victim /\\ ~forbids) /\\ []<>recurs`.
+    """
+
+    fairness: Fairness
+    victim: Literal["trying", "waiting"] | None
+    """Some process with a `cs` stays so: neither at `ncs` nor ended, or past its doorway.
+    With None, it is enough that some process has not ended."""
+    forbidden_steps: Literal["ncs and cs", "cs", "victim's cs"] | None
+    forbids_changes: bool = False
+    """Of shared variables."""
+    recurs: Literal["change", "arrival at cs"] | None = None
+    headline: str = ""
+    """For a counterexample. `{}` stands for the victim, or else for those that have not ended."""
+
+
+class Property(NamedTuple):
+    claim: Claim
+    heading: str
+    """For a narrow column."""
+    summary: str
+    """A few words beside a pass."""
+    definition: str
+    comment: str
+    """Above its claim in a spec."""
+    needs: tuple[Literal["cs", "ncs", "observe"], ...] = ()
+    """What a file must have for it to apply. `ncs` is one in each process with a `cs`."""
+    is_default: bool = True
+    acceptance: Acceptance | None = None
+    implies: tuple[str, ...] = ()
+    implies_if_all_contend: tuple[str, ...] = ()
+    """If every process has a `cs`, and the scheduler holds none back at `ncs`."""
+
+    @property
+    def is_safety(self) -> bool:
+        """It is about single states and steps, so `prove` covers it."""
+        return self.claim in ("mutex", "assertions", "invariant")
+
+    @property
+    def is_about_waiting(self) -> bool:
+        return self.claim in ("fifo", "overtaking")
+
+    @property
+    def has_value(self) -> bool:
+        return self.claim in ("overtaking", "outcomes")
+
+
+BUILT_IN = {
+    "mutex": Property(
+        "mutex",
+        heading="mutex",
+        summary="never two processes in cs together",
+        definition="No two processes are ever in the critical section together.",
+        comment="No two processes are in their critical sections together.",
+        needs=("cs",),
+    ),
+    "deadlock_free": Property(
+        "liveness",
+        heading="dead",
+        summary="the processes never all get stuck",
+        definition="The processes never all get stuck, whether blocked or spinning for nothing.",
+        comment="Until all have ended, ncs or cs steps are taken or shared variables change.",
+        acceptance=Acceptance(
+            "strict", None, "ncs and cs", forbids_changes=True, headline="{} can get stuck forever"
+        ),
+    ),
+    "livelock_free": Property(
+        "liveness",
+        heading="live",
+        summary="never busy forever with no entry",
+        definition="The processes never keep changing shared variables forever "
+        "while nobody enters.",
+        comment="If shared variables keep changing, ncs or cs steps are taken too.",
+        needs=("cs",),
+        is_default=False,
+        acceptance=Acceptance(
+            "strict",
+            None,
+            "ncs and cs",
+            recurs="change",
+            headline="busy forever, and nobody enters",
+        ),
+    ),
+    "progress": Property(
+        "liveness",
+        heading="prog",
+        summary="if some are trying, one gets in",
+        definition="If some process is trying to enter, then some process enters, "
+        "even if others stay in ncs.",
+        comment="While a process is trying, someone enters the critical section.",
+        needs=("cs",),
+        is_default=False,
+        acceptance=Acceptance("lingering", "trying", "cs", headline="{} tries, but nobody gets in"),
+        implies_if_all_contend=("deadlock_free", "livelock_free"),
+    ),
+    "starvation_free": Property(
+        "liveness",
+        heading="strv",
+        summary="every process that tries gets in",
+        definition="Every process that tries to enter does so in the end, "
+        "even if others stay in ncs.",
+        comment="Every process that tries enters its critical section.",
+        needs=("cs",),
+        acceptance=Acceptance("lingering", "trying", "victim's cs", headline="{} can wait forever"),
+        implies=("progress",),
+        implies_if_all_contend=("deadlock_free", "livelock_free"),
+    ),
+    "overtaking": Property(
+        "overtaking",
+        heading="over",
+        summary="waiting is bounded",
+        definition="The most times that others arrive at the critical section "
+        "while one process is waiting.",
+        comment="The count stays below its limit. The largest count is printed.",
+        needs=("cs", "ncs"),
+        is_default=False,
+        acceptance=Acceptance(
+            "none", "waiting", None, recurs="arrival at cs", headline="{} can be overtaken forever"
+        ),
+    ),
+    "fifo": Property(
+        "fifo",
+        heading="fifo",
+        summary="first come, first served",
+        definition="A process that is already waiting enters before any that leaves ncs later.",
+        comment="Nobody who leaves ncs while a process waits gets to cs before it.",
+        needs=("cs", "ncs"),
+        is_default=False,
+    ),
+    "assertions": Property(
+        "assertions",
+        heading="asrt",
+        summary="no assert, range or index fails",
+        definition="No assert, range, array index or division ever fails.",
+        comment="No assert, range, index or division fails.",
+    ),
+    "outcomes": Property(
+        "outcomes",
+        heading="ends",
+        summary="the final values",
+        definition="The values that the observed expressions can have "
+        "once all processes have ended.",
+        comment="The observed values in the final states.",
+        needs=("observe",),
+    ),
+}
+"""In the order of reports, where a file's invariants come just before the last."""
+
+INVARIANT = Property(
+    "invariant",
+    heading="inv",
+    summary="true in every reachable state",
+    definition="This invariant is true in every reachable state.",
+    comment="",
+)
+
+LIVENESS = tuple(name for name, each in BUILT_IN.items() if each.claim == "liveness")
+
+
+def property_named(name: str) -> Property:
+    """Any name that is not built in is that of an invariant."""
+    return BUILT_IN.get(name, INVARIANT)
+
+
+def in_report_order(invariants: list[str]) -> list[str]:
+    *others, last = BUILT_IN
+    return [*others, *invariants, last]

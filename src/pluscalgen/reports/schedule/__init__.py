@@ -1,1 +1,0 @@
-"""An interleaving that the user chose."""

@@ -1,0 +1,1 @@
+"""Guided simulation, for `run`: an interleaving that the user chose."""

@@ -1,0 +1,183 @@
+"""Prints a core program, finished or not, for people to read. docs/architecture.md explains it."""
+
+from collections.abc import Iterator
+from typing import assert_never
+
+from pluscalgen.language.flow import Node
+from pluscalgen.lowering.core import actions, terms
+from pluscalgen.lowering.core.program import Event, Family, Liveness, Program, Step
+from pluscalgen.lowering.core.terms import DONE, FALSE, TRUE, Label, Span, Term, Variable
+from pluscalgen.targets.infix import ATOM, OPEN, Printed, infix
+from pluscalgen.targets.rendering import indented, machine_summary
+from pluscalgen.targets.text import Names, comment
+
+
+def print_core(program: Program) -> str:
+    return "\n".join(_Printer(program).lines()) + "\n"
+
+
+class _Printer:
+    def __init__(self, program: Program) -> None:
+        self.program, self.names = program, Names(lambda _: False)
+        self.names.give(DONE, DONE.name)
+        for variable in program.variables:
+            self.names.give(variable, variable.name)
+        self.labels = {DONE: DONE.name}
+        """In the order of the text."""
+        for step in program.steps:
+            self.labels[step.label] = self.names.give(step.label, step.label.name)
+
+    def lines(self) -> Iterator[str]:
+        program = self.program
+        yield f"# {comment(program.description.name)}: {machine_summary(program.description)}"
+        yield from self._variables(None)
+        for each in program.definitions():
+            yield f"define {each.name}({each.parameter.name}) = {self.text(each.body)}"
+        for family in program.families:
+            yield from ("", *self._family(family))
+        claims = [f"invariant {n.strip()}: {self.text(t)}" for n, t in program.safety.items()]
+        claims += map(self._liveness, program.liveness)
+        if outcome := program.outcome:
+            claims.append(f"outcome ({self._list(outcome.columns)}) if {self.text(outcome.final)}")
+        yield from ["", *claims] if claims else ()
+
+    def _variables(self, family: str | None) -> Iterator[str]:
+        return (self._variable(each) for each in self.program.variables if each.family == family)
+
+    def _variable(self, variable: Variable) -> str:
+        kind = (
+            variable.type if isinstance(variable.type, str) else f"{{{', '.join(variable.type)}}}"
+        )
+        if values := self.program.ranges.get(variable):
+            kind = f"{values.low}..{values.high}"
+        index = f"[{self._span(variable.index)}]" if variable.index else ""
+        start = self._list(variable.initial)
+        start = {"same": start, "each": f"[{start}]", "one_of": f"one of {start}"}[variable.start]
+        role = "var" if variable.role == "user" else variable.role
+        return f"{role} {self.names[variable]}{index}: {kind} = {start}"
+
+    def _family(self, family: Family) -> list[str]:
+        ids = self.text(family.me) if family.is_single else f"self in {self._span(family.ids)}"
+        steps = (line for step in family.steps.values() for line in self._step(step))
+        return [
+            f"process {family.name} ({ids})",
+            *indented([*self._variables(family.name), *steps]),
+        ]
+
+    def _step(self, step: Step) -> list[str]:
+        head = self.labels[step.label]
+        head += f" when {self.text(step.guard)}" if step.guard != TRUE else ""
+        head += f", blocked if {self.text(step.blocked)}" if step.blocked != FALSE else ""
+        return self._block(head, step.body)
+
+    def _block(self, head: str, body: actions.Body) -> list[str]:
+        lines = [line for action in body for line in self._action(action)] or ["skip"]
+        return [f"{head}:", *indented(lines)]
+
+    def _action(self, action: actions.Action) -> list[str]:
+        text = self.text
+        match action:
+            case actions.Assign(target, value):
+                return [f"{text(target)} := {text(value)}"]
+            case actions.Choose(target, low, high):
+                return [f"{text(target)} := choose({self._range(low, high)})"]
+            case actions.Check(condition, halt):
+                cause = f" of {self.names[halt.variable]}" if halt.variable else ""
+                return [f"check {text(condition)} else halt {halt.kind}{cause}"]
+            case actions.Await(condition, reason):
+                return [f"await {text(condition)} ({reason})"]
+            case actions.Enqueue(process, target, value):
+                return [f"enqueue({text(process)}, {text(target)} := {text(value)})"]
+            case actions.Dequeue(process):
+                return [f"dequeue({text(process)})"]
+            case actions.Report(topic, values):
+                return [f"report {topic}({self._list(values)})"]
+            case actions.If(condition, then, otherwise):
+                first = self._block(f"if {text(condition)}", then)
+                return first + (self._block("else", otherwise) if otherwise else [])
+            case actions.Either(branches):
+                blocks = (self._block("or" if n else "either", b) for n, b in enumerate(branches))
+                return [line for block in blocks for line in block]
+            case actions.Goto(label, ends_doorway):
+                return [f"goto {self.names.give(label, label.name)}" + " (waiting)" * ends_doorway]
+            case actions.Access():
+                return ["access"]
+            case _:
+                assert_never(action)
+
+    def _liveness(self, claim: Liveness) -> str:
+        parts = [f"<>[]{self.print(claim.stays).closed}"] * (claim.stays != TRUE)
+        parts += [f"<>[]not {self._event(claim.never)}"] if claim.never else []
+        parts += [f"[]<>{self._event(claim.often)}"] if claim.often else []
+        parts += [f"[]<>{self.print(each).closed}" for each in claim.recurs]
+        who = f"for some contender {claim.victim.name}: " if claim.victim else ""
+        return f"never {claim.name.strip()} (fairness {claim.fairness}): {who}{' and '.join(parts)}"
+
+    def _event(self, event: Event) -> str:
+        by = f" by {event.process.name}" if event.process else ""
+        kinds = [f"step {self._places(event.labels)}{by}"] if event.labels else []
+        return f"({' or '.join(kinds + ['change'] * event.writes) or 'false'})"
+
+    def _places(self, places: frozenset[Node | Label]) -> str:
+        """Before places are resolved, a flow node stands for all steps of its statement."""
+        names = (n for label, n in self.labels.items() if label in places or label.node in places)
+        return f"{{{', '.join(names)}}}"
+
+    def _span(self, span: Span) -> str:
+        return self._range(span.low, span.high)
+
+    def _range(self, low: Term, high: Term) -> str:
+        return f"{self.print(low).closed}..{self.print(high).closed}"
+
+    def _list(self, items: tuple[Term, ...]) -> str:
+        return ", ".join(map(self.text, items))
+
+    def text(self, term: Term) -> str:
+        return self.print(term).text
+
+    def print(self, term: Term) -> Printed:
+        text = self.text
+        match term:
+            case terms.Const(value, name):
+                spelt = str(value).lower() if isinstance(value, bool) else str(value)
+                return Printed(name or spelt, "negative" if (name or spelt)[0] == "-" else ATOM)
+            case terms.Parameter(name):
+                return Printed(name)
+            case terms.Self():
+                return Printed("self")
+            case terms.Ref(variable, index, owner):
+                prefix = f"process[{text(owner)}]." if owner else ""
+                return Printed(
+                    prefix + self.names[variable] + (f"[{text(index)}]" if index else "")
+                )
+            case terms.At(process, places):
+                return Printed(f"{self.print(process).closed} at {self._places(places)}", "=")
+            case terms.Unary(sign, operand):
+                inner = self.print(operand).closed
+                return (
+                    Printed(f"not {inner}", "not")
+                    if sign == "not"
+                    else Printed(f"-{inner}", "negative")
+                )
+            case terms.Binary(operator, left, right):
+                if operator in ("max", "min", "skipping"):
+                    return Printed(f"{operator}({text(left)}, {text(right)})")
+                return infix(operator, operator, self.print(left), self.print(right))
+            case terms.Conditional(condition, then, otherwise):
+                test, first = self.print(condition).closed, self.print(then).closed
+                return Printed(f"if {test} then {first} else {text(otherwise)}", OPEN)
+            case terms.Quantified(function, parameter, low, high, body):
+                loop = f"for {parameter.name} in {self._range(low, high)}"
+                return Printed(f"{function}({text(body)} {loop})")
+            case terms.Call(definition, argument):
+                return Printed(f"{definition.name}({text(argument)})")
+            case terms.Buffered(process, cell):
+                return Printed(f"load({text(process)}, {text(cell)})")
+            case terms.BufferLength(process):
+                return Printed(f"buffer_length({text(process)})")
+            case terms.Oldest(process, variable, part):
+                if part == "is":
+                    return Printed(f"oldest({text(process)}) is {self.names[variable]}", "=")
+                return Printed(f"oldest({text(process)}).{part}")
+            case _:
+                assert_never(term)

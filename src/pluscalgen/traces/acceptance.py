@@ -1,0 +1,132 @@
+"""Evaluates a property's acceptance condition on the interpreter's states and steps.
+
+It is a generalised Büchi condition, and each acceptance set is a bit of `demands`. Each actor (see
+`Step.actor`) has one for weak fairness, met when it steps or is disabled. One more stands for the
+event that must recur.
+"""
+
+from dataclasses import dataclass
+from typing import assert_never
+
+from pluscalgen.cancellation import checkpoint
+from pluscalgen.counterexample import Goal
+from pluscalgen.interpreter import Interpreter, State, Step
+from pluscalgen.language import tree
+from pluscalgen.language.walk import is_ncs
+from pluscalgen.properties import Acceptance, property_named
+from pluscalgen.traces.waiting import Queue, arrives
+
+
+@dataclass(frozen=True, eq=False)
+class AcceptanceCondition:
+    """An `Acceptance` with its victim chosen."""
+
+    interpreter: Interpreter
+    rule: Acceptance
+    victim: int | None
+
+    @property
+    def allows_lingering(self) -> bool:
+        return self.rule.fairness != "strict"
+
+    @property
+    def demands(self) -> int:
+        fairness = 0 if self.rule.fairness == "none" else self._event - 1
+        return fairness | (self._event if self.rule.recurs else 0)
+
+    @property
+    def _event(self) -> int:
+        return 1 << 2 * len(self.interpreter.processes)
+
+    def admits(self, state: State, queue: Queue) -> bool:
+        """May the loop pass through this state?"""
+        interpreter = self.interpreter
+        match self.rule.victim:
+            case None:
+                return not all(interpreter.has_ended(state, each) for each in interpreter.processes)
+            case "waiting":
+                return self.victim in queue.waiting
+            case "trying":
+                assert self.victim is not None
+                point = interpreter.point(state, self.victim)
+                return not point.at_ncs and point.statement is not None
+            case _:
+                assert_never(self.rule.victim)
+
+    def allows(self, before: State, step: Step) -> bool:
+        """May the loop take this step?"""
+        checkpoint()
+        if step.outcome != "ok" or self._is_forbidden(step):
+            return False
+        return not self.rule.forbids_changes or before.memory == step.state.memory
+
+    def met_by(self, before: State, step: Step) -> int:
+        fairness = 0 if self.rule.fairness == "none" else 1 << step.actor
+        return fairness | (self._event if self._recurs(before, step) else 0)
+
+    def excused(self, state: State, able: int = 0) -> int:
+        """The actors that are owed no step here. `able` has some that are known to have one."""
+        if self.rule.fairness == "none":
+            return 0
+        bits = 0
+        for process, thread in enumerate(state.threads):
+            own = 1 << 2 * process
+            if not self._owes(state, process, bool(able & own)):
+                bits |= own
+            if not thread.buffer:
+                bits |= own << 1
+        return bits
+
+    def can_last(self, state: State) -> bool:
+        """May a run stutter in this state?"""
+        return not self.rule.recurs and not any(
+            thread.buffer or self._owes(state, process, False)
+            for process, thread in enumerate(state.threads)
+        )
+
+    def _is_forbidden(self, step: Step) -> bool:
+        is_cs = isinstance(step.statement, tree.CriticalSection)
+        match self.rule.forbidden_steps:
+            case "ncs and cs":
+                return is_cs or is_ncs(step.statement)
+            case "cs":
+                return is_cs
+            case "victim's cs":
+                return is_cs and step.process == self.victim
+            case None:
+                return False
+            case _:
+                assert_never(self.rule.forbidden_steps)
+
+    def _recurs(self, before: State, step: Step) -> bool:
+        match self.rule.recurs:
+            case "change":
+                return before.memory != step.state.memory
+            case "arrival at cs":
+                return arrives(self.interpreter, step)
+            case None:
+                return False
+            case _:
+                assert_never(self.rule.recurs)
+
+    def _owes(self, state: State, process: int, known_able: bool) -> bool:
+        # A process that the loop finds at `ncs` either lingers there, or steps in the loop anyway.
+        if self.allows_lingering and self.interpreter.point(state, process).at_ncs:
+            return False
+        return known_able or self.interpreter.is_able(state, process)
+
+
+def acceptance_of(goal: Goal) -> Acceptance:
+    """For a goal that needs a loop."""
+    rule = property_named(goal.property).acceptance
+    assert rule is not None
+    return rule
+
+
+def acceptance_conditions(interpreter: Interpreter, goal: Goal) -> list[AcceptanceCondition]:
+    """A loop shows the goal if it meets any one of these."""
+    rule = acceptance_of(goal)
+    if rule.victim is None:
+        return [AcceptanceCondition(interpreter, rule, None)]
+    victims = [each for each in interpreter.processes if interpreter.programs[each].has_cs]
+    return [AcceptanceCondition(interpreter, rule, each) for each in victims]
