@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pluscalgen
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 
 BASELINES = Path(__file__).parent / "baselines"
 Commands = list[list[str]]
@@ -49,7 +49,7 @@ def filter_promela(n: int, folder: Path) -> Commands:
 
 def filter_pluscal(folder: Path) -> Commands:
     java = shlex.join(
-        [shutil.which("java") or str(toolbox.find_java()), "-cp", str(toolbox.find_jar())]
+        [shutil.which("java") or str(discovery.find_java()), "-cp", str(discovery.find_jar())]
     )
     return _shell(
         folder, f"{java} pcal.trans -nocfg Filter.tla", f"{java} -XX:+UseParallelGC tlc2.TLC Filter"

@@ -8,7 +8,7 @@ from pluscalgen.files import write_atomically
 from pluscalgen.language.loader import load_file
 from pluscalgen.language.tree import Description
 from pluscalgen.reports.batch.markdown import matrix_table
-from pluscalgen.reports.batch.matrix import Cell, folded
+from pluscalgen.reports.batch.matrix import MatrixCell, folded
 from pluscalgen.reports.escaping import markdown
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "catalogue.md"
@@ -51,9 +51,11 @@ def page() -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _row(entry: Description) -> dict[str, Cell]:
+def _row(entry: Description) -> dict[str, MatrixCell]:
     is_bounded = "bounded" in entry.expect.values()
-    return folded({name: Cell(each, is_bounded=is_bounded) for name, each in entry.expect.items()})
+    return folded(
+        {name: MatrixCell(each, is_bounded=is_bounded) for name, each in entry.expect.items()}
+    )
 
 
 def _section(name: str, entry: Description) -> str:

@@ -5,14 +5,14 @@ from functools import cache
 
 import pytest
 
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options
-from pluscalgen.checking.workshop import Workshop
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from support.programs import find_chromium, find_sshd
 
 MISSING = {
     "spin": lambda: (
-        not (toolbox.find_spin() and toolbox.find_compiler())
+        not (discovery.find_spin() and discovery.find_compiler())
         and "SPIN or a C compiler is not installed"
     ),
     "latex": lambda: not shutil.which("pdflatex") and "pdflatex is not installed",
@@ -54,12 +54,12 @@ def private_cache(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def workshops():
+def engine_pools():
     """One workshop for each engine, so that the JVM stays warm from test to test."""
     with ExitStack() as stack:
-        yield cache(lambda engine: stack.enter_context(Workshop(Options(engine, "local"))))
+        yield cache(lambda engine: stack.enter_context(EnginePool(Options(engine, "local"))))
 
 
 @pytest.fixture(params=["tlc", pytest.param("spin", marks=pytest.mark.spin)])
-def workshop(request, workshops):
-    return workshops(request.param)
+def engine_pool(request, engine_pools):
+    return engine_pools(request.param)

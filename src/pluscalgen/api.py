@@ -9,8 +9,8 @@ from pluscalgen.checking import batch
 from pluscalgen.checking import export as exporting
 from pluscalgen.checking.check import chosen_properties
 from pluscalgen.checking.checker import Checker
+from pluscalgen.checking.engine_pool import core_count
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import core_count
 from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.machine import Atomicity, Memory, Scheduler

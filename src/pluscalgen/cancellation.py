@@ -17,14 +17,14 @@ POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.5
 """What a stage of the report gets after a stop. All of them together stay under two seconds."""
 
-_current: ContextVar[Control | None] = ContextVar("control", default=None)
+_current: ContextVar[CancellationToken | None] = ContextVar("control", default=None)
 
 
 class StoppedError(Exception):
     """The work was stopped. The text says why."""
 
 
-class Control:
+class CancellationToken:
     def __init__(self) -> None:
         self.reason: str | None = None
         self._lock = threading.Lock()
@@ -66,9 +66,9 @@ class Control:
                 del self._callbacks[key]
 
     @contextmanager
-    def child(self, *, grace: float = 0) -> Iterator[Control]:
+    def child(self, *, grace: float = 0) -> Iterator[CancellationToken]:
         """A control that stops `grace` seconds after this one, and when its block is left."""
-        child = Control()
+        child = CancellationToken()
 
         def stop() -> None:
             child.stop(self.reason or "")
@@ -90,25 +90,25 @@ class TimeLimit:
         self.reason = f"the time limit of {self.left:g} s was reached: raise --timeout"
 
     @contextmanager
-    def running(self, parent: Control | None = None) -> Iterator[Control]:
+    def running(self, parent: CancellationToken | None = None) -> Iterator[CancellationToken]:
         """Counts the time in the block. The control stops when none is left, or with `parent`."""
         started = time.monotonic()
-        with (parent or Control()).child() as control:
-            timer = _timer(self.left, lambda: control.stop(self.reason))
+        with (parent or CancellationToken()).child() as cancellation:
+            timer = _timer(self.left, lambda: cancellation.stop(self.reason))
             if self.left < math.inf:
                 timer.start()
             try:
-                yield control
+                yield cancellation
             finally:
                 timer.cancel()
                 self.left -= time.monotonic() - started
 
     @contextmanager
-    def governing(self, parent: Control | None = None) -> Iterator[None]:
+    def governing(self, parent: CancellationToken | None = None) -> Iterator[None]:
         """For work that is usually over at once, so that even the shortest limit lets it finish."""
         with (
-            self.running(parent) as control,
-            control.child(grace=GRACE_SECONDS) as later,
+            self.running(parent) as cancellation,
+            cancellation.child(grace=GRACE_SECONDS) as later,
             later.governing(),
         ):
             yield
@@ -122,6 +122,6 @@ def _timer(seconds: float, action: Callable[[], None]) -> threading.Timer:
 
 def checkpoint() -> None:
     """Raises `StoppedError` if the control that governs this thread has been stopped."""
-    control = _current.get()
-    if control is not None and control.reason is not None:
-        raise StoppedError(control.reason)
+    cancellation = _current.get()
+    if cancellation is not None and cancellation.reason is not None:
+        raise StoppedError(cancellation.reason)

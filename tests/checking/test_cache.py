@@ -8,7 +8,7 @@ from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.language.decoding import read_source
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from support.runs import CASES
 
 SOURCE = read_source(CASES / "peterson-tso.yaml")
@@ -67,8 +67,8 @@ def test_the_key_covers_all_that_can_change_a_result(tmp_path, monkeypatch):
         key(options=replace(OPTIONS, engine="both")),
         key(options=replace(OPTIONS, runner="docker")),
     ]
-    jar = shutil.copy(toolbox.find_jar(), tmp_path / "other.jar")
-    monkeypatch.setenv(toolbox.JAR_VARIABLE, str(jar))
+    jar = shutil.copy(discovery.find_jar(), tmp_path / "other.jar")
+    monkeypatch.setenv(discovery.JAR_VARIABLE, str(jar))
     keys.append(key())
     jar.write_bytes(b"a newer release")
     keys.append(key())

@@ -38,9 +38,9 @@ def shortest_traces(description):
 
 
 @pytest.mark.parametrize(("engine", "name"), list(case_parameters()))
-def test_verdicts_values_and_shortest_traces(workshops, engine, name):
+def test_verdicts_values_and_shortest_traces(engine_pools, engine, name):
     description = case(name)
-    result = check(description, Question(everything=True, witnesses=False), workshops(engine))
+    result = check(description, Question(everything=True, witnesses=False), engine_pools(engine))
     verdicts = result.properties
     assert {
         n: v.status if v.value is None else v.value for n, v in verdicts.items()
@@ -53,20 +53,20 @@ def test_verdicts_values_and_shortest_traces(workshops, engine, name):
 
 @pytest.mark.parametrize("name", ["producer-consumer-unlocked", "peterson-tso"])
 def test_the_engine_finds_the_shortest_trace_where_the_interpreter_gives_up(
-    workshop, monkeypatch, name
+    engine_pool, monkeypatch, name
 ):
     monkeypatch.setattr(shorten, "_FINITE_SIZES", (1,))
     monkeypatch.setattr(shorten, "_SMALL_SIZE", 1)
     description = case(name)
     ((property_, steps),) = shortest_traces(description).items()
-    verdict = check(description, Question((property_,)), workshop).properties[property_]
+    verdict = check(description, Question((property_,)), engine_pool).properties[property_]
     assert len(verdict.trace.steps) == steps
 
 
 @pytest.mark.parametrize("name", ["turn", "test-and-set", "swap"])
-def test_starvation_fits_a_slide(workshop, name):
+def test_starvation_fits_a_slide(engine_pool, name):
     trace = (
-        check(case(name), Question(("starvation_free",)), workshop)
+        check(case(name), Question(("starvation_free",)), engine_pool)
         .properties["starvation_free"]
         .trace
     )
@@ -74,17 +74,17 @@ def test_starvation_fits_a_slide(workshop, name):
     assert len(trace.steps) <= 12
 
 
-def test_a_finite_overtaking_comes_with_a_trace(workshop):
-    verdict = check(case("turn-three"), Question(("overtaking",)), workshop).properties[
+def test_a_finite_overtaking_comes_with_a_trace(engine_pool):
+    verdict = check(case("turn-three"), Question(("overtaking",)), engine_pool).properties[
         "overtaking"
     ]
     assert (verdict.status, verdict.value, verdict.trace.loop_start) == ("holds", 2, None)
     assert sum("overtakes" in step.detail for step in verdict.trace.steps) == 2
 
 
-def test_a_chosen_outcome_comes_with_a_trace(workshop):
+def test_a_chosen_outcome_comes_with_a_trace(engine_pool):
     description = load_file(CASES / "counter.yaml", Overrides({"K": 3}))
-    verdict = check(description, Question(("outcomes",), outcome="2"), workshop).properties[
+    verdict = check(description, Question(("outcomes",), outcome="2"), engine_pool).properties[
         "outcomes"
     ]
     assert verdict.value == [2, 3, 4, 5, 6]
@@ -92,15 +92,15 @@ def test_a_chosen_outcome_comes_with_a_trace(workshop):
     assert set(verdict.trace.steps[-1].state.lines.values()) == {None}
 
 
-def test_bounded_names_the_variable_the_remedy_and_prove(workshop):
+def test_bounded_names_the_variable_the_remedy_and_prove(engine_pool):
     description = load_file(CASES / "bakery.yaml", Overrides({"N": 2}))
-    result = check(description, Question(("mutex",)), workshop)
+    result = check(description, Question(("mutex",)), engine_pool)
     assert "`number` would pass its bound of 4: use -D MAX=8" in result.properties["mutex"].reason
     assert any("pluscalgen prove" in note for note in result.notes)
 
 
-def test_bounded_names_the_store_buffer(workshop):
-    verdict = check(case("peterson-tso"), Question(("assertions",)), workshop).properties[
+def test_bounded_names_the_store_buffer(engine_pool):
+    verdict = check(case("peterson-tso"), Question(("assertions",)), engine_pool).properties[
         "assertions"
     ]
     assert verdict.status == "bounded"
@@ -108,20 +108,26 @@ def test_bounded_names_the_store_buffer(workshop):
 
 
 @pytest.mark.parametrize("name", ["turn", "filter"])
-def test_a_spec_has_no_more_states_than_the_algorithm(workshop, name):
+def test_a_spec_has_no_more_states_than_the_algorithm(engine_pool, name):
     states = reference_verdicts(case(name), ["mutex"])["mutex"].states
-    (found,) = check(case(name), Question(("mutex",)), workshop).properties["mutex"].states.values()
-    assert found == states if workshop.options.engine == "tlc" else 0 < found <= states
+    (found,) = (
+        check(case(name), Question(("mutex",)), engine_pool).properties["mutex"].states.values()
+    )
+    assert found == states if engine_pool.options.engine == "tlc" else 0 < found <= states
 
 
-def test_code_that_always_ends_needs_no_search_for_loops(workshop):
+def test_code_that_always_ends_needs_no_search_for_loops(engine_pool):
     searched = set()
     description = load_file(CASES / "counter.yaml", Overrides({"K": 2}))
-    result = check(description, Question(), workshop, lambda _, names, __: searched.update(names))
+    result = check(
+        description, Question(), engine_pool, lambda _, names, __: searched.update(names)
+    )
     assert result.properties["deadlock_free"].status == "holds"
     assert searched == {"assertions", "outcomes"}
 
 
-def test_code_that_ends_in_a_cut_is_bounded(workshop):
+def test_code_that_ends_in_a_cut_is_bounded(engine_pool):
     description = program(local="{i: {init: 0, bound: 3}}", p="loop: i++")
-    assert check(description, Question(), workshop).properties["deadlock_free"].status == "bounded"
+    assert (
+        check(description, Question(), engine_pool).properties["deadlock_free"].status == "bounded"
+    )

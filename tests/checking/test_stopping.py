@@ -8,12 +8,12 @@ import threading
 
 import pytest
 
-from pluscalgen.cancellation import Control, StoppedError, TimeLimit, checkpoint
+from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit, checkpoint
 from pluscalgen.checking import check as checking
-from pluscalgen.checking import inquiry
+from pluscalgen.checking import planner
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.errors import ToolError
 from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
@@ -36,7 +36,7 @@ def until_stopped(*_, **__):
 
 
 def test_a_child_with_grace_stops_after_its_parent():
-    parent = Control()
+    parent = CancellationToken()
     with parent.child(grace=0.2) as child:
         parent.stop("enough")
         assert child.reason is None
@@ -46,7 +46,7 @@ def test_a_child_with_grace_stops_after_its_parent():
 
 def test_the_stages_of_a_file_share_its_time():
     limit = TimeLimit(0.05)
-    with pytest.raises(StoppedError), limit.running() as control, control.governing():
+    with pytest.raises(StoppedError), limit.running() as cancellation, cancellation.governing():
         until_stopped()
     assert limit.left <= 0
 
@@ -97,20 +97,20 @@ def stopping_at(monkeypatch):
 
     def run(module, name, *, then=None):
         function = then or getattr(module, name)
-        with Workshop(Options("tlc", "local")) as workshop:
+        with EnginePool(Options("tlc", "local")) as engine_pool:
 
             def stop_and_call(*arguments, **keywords):
-                workshop.control.stop("enough")
+                engine_pool.cancellation.stop("enough")
                 return function(*arguments, **keywords)
 
             monkeypatch.setattr(module, name, stop_and_call)
-            return check(case("lock-variable"), MUTEX, workshop)
+            return check(case("lock-variable"), MUTEX, engine_pool)
 
     return run
 
 
 def test_a_stop_ends_a_replay(stopping_at):
-    verdict = stopping_at(inquiry, "replay").properties["mutex"]
+    verdict = stopping_at(planner, "replay").properties["mutex"]
     assert (verdict.status, verdict.reason) == ("unknown", "enough")
 
 

@@ -27,9 +27,9 @@ def with_mutex(change):
 
 
 @pytest.mark.spin
-def test_engines_that_disagree_give_unknown_loudly(workshops, monkeypatch):
+def test_engines_that_disagree_give_unknown_loudly(engine_pools, monkeypatch):
     monkeypatch.setattr(spin_engine, "lower", with_mutex(lambda _: TRUE))
-    result = check(case("lock-variable"), MUTEX, workshops("both"))
+    result = check(case("lock-variable"), MUTEX, engine_pools("both"))
     verdict = result.properties["mutex"]
     assert (verdict.status, verdict.engines) == ("unknown", {"tlc": "violated", "spin": "holds"})
     assert result.exit_code == 3
@@ -55,7 +55,7 @@ def blind(_description, request):
     ],
 )
 def test_a_pass_that_the_interpreter_refutes_is_unknown(
-    workshop, monkeypatch, name, head, p, q, seen
+    engine_pool, monkeypatch, name, head, p, q, seen
 ):
     for engine in (spin_engine, tlc_engine):
         monkeypatch.setattr(engine, "lower", blind)
@@ -64,7 +64,7 @@ def test_a_pass_that_the_interpreter_refutes_is_unknown(
         Question(
             (name,),
         ),
-        workshop,
+        engine_pool,
         merge=False,
     )
     verdict = result.properties[name]
@@ -73,37 +73,39 @@ def test_a_pass_that_the_interpreter_refutes_is_unknown(
     assert f"please report it with the file: the interpreter found {seen}," in verdict.reason
 
 
-def test_the_interpreter_alone_settles_nothing(workshop, monkeypatch):
+def test_the_interpreter_alone_settles_nothing(engine_pool, monkeypatch):
     def fail(*_):
         raise ToolError("no engine today")
 
-    monkeypatch.setattr(type(workshop.engines[0]), "search", fail)
+    monkeypatch.setattr(type(engine_pool.engines[0]), "search", fail)
     for name in ("peterson", "lock-variable"):
-        verdict = check(case(name), MUTEX, workshop).properties["mutex"]
+        verdict = check(case(name), MUTEX, engine_pool).properties["mutex"]
         assert (verdict.status, verdict.reason) == ("unknown", "no engine today")
 
 
-def test_a_counterexample_that_does_not_replay_is_no_verdict(workshop, monkeypatch):
+def test_a_counterexample_that_does_not_replay_is_no_verdict(engine_pool, monkeypatch):
     for engine in (spin_engine, tlc_engine):
         monkeypatch.setattr(engine, "lower", with_mutex(negate))
-    verdict = check(case("peterson"), MUTEX, workshop).properties["mutex"]
+    verdict = check(case("peterson"), MUTEX, engine_pool).properties["mutex"]
     assert (verdict.status, verdict.trace) == ("unknown", None)
     assert "internal error" in verdict.reason
 
 
 @pytest.mark.parametrize("quick_search_is_enough", [True, False])
-def test_a_cs_that_no_run_reaches_is_an_empty_pass(workshop, monkeypatch, quick_search_is_enough):
+def test_a_cs_that_no_run_reaches_is_an_empty_pass(
+    engine_pool, monkeypatch, quick_search_is_enough
+):
     if not quick_search_is_enough:
         monkeypatch.setattr(witnesses, "unreached_cs", lambda _: (["p", "q"], False))
-    result = check(program("shared: {x: 0}", p="await x = 1\ncs", q="cs"), MUTEX, workshop)
+    result = check(program("shared: {x: 0}", p="await x = 1\ncs", q="cs"), MUTEX, engine_pool)
     assert result.properties["mutex"].status == "holds"
     assert result.warnings == ("no run brings p to `cs`, so a pass may be empty",)
 
 
-def test_a_single_contender_is_an_empty_pass(workshop):
-    result = check(program(p="cs", q="skip"), MUTEX, workshop)
+def test_a_single_contender_is_an_empty_pass(engine_pool):
+    result = check(program(p="cs", q="skip"), MUTEX, engine_pool)
     assert result.warnings == ("only p has a `cs`, so there is nobody to exclude",)
 
 
-def test_a_real_pass_has_no_warning(workshop):
-    assert check(case("peterson"), MUTEX, workshop).warnings == ()
+def test_a_real_pass_has_no_warning(engine_pool):
+    assert check(case("peterson"), MUTEX, engine_pool).warnings == ()

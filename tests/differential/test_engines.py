@@ -50,15 +50,15 @@ def quick_then_slow(count, quick):
 
 
 @pytest.mark.parametrize("number", quick_then_slow(40, 2))
-def test_random_program(workshops, number):
-    found, _ = differences(programs()[number], workshops("both"), merge=number % 3 > 0)
+def test_random_program(engine_pools, number):
+    found, _ = differences(programs()[number], engine_pools("both"), merge=number % 3 > 0)
     assert found == [], programs()[number]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", range(20))
-def test_mutant(workshops, number):
-    found, _ = differences(mutants()[number], workshops("both"))
+def test_mutant(engine_pools, number):
+    found, _ = differences(mutants()[number], engine_pools("both"))
     assert found == [], mutants()[number]
 
 
@@ -69,13 +69,13 @@ def test_mutant(workshops, number):
         for n, kind in enumerate(reversed(WORD_LISTS))
     ],
 )
-def test_awkward_names_change_no_verdict(workshops, kind):
+def test_awkward_names_change_no_verdict(engine_pools, kind):
     words, used = list(WORD_LISTS[kind]), set()
     while words := [each for each in words if each not in used]:
         text, mapping = renamed(RICH, words)
         found, _ = differences(
             text,
-            workshops("both"),
+            engine_pools("both"),
             properties=("mutex", "deadlock_free", "outcomes", mapping["u"], mapping["w"]),
         )
         assert found == [], text

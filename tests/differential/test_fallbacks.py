@@ -6,7 +6,7 @@ import pytest
 
 from pluscalgen.lowering import memory
 from pluscalgen.lowering.core import intervals
-from pluscalgen.lowering.passes import lifetimes, merging, ranges
+from pluscalgen.lowering.passes import interval_analysis, live_variables, merging
 from pluscalgen.lowering.steps import jumps
 from pluscalgen.targets.pluscal import bindings
 from pluscalgen.targets.promela import limits
@@ -16,12 +16,12 @@ from support.runs import CASES
 
 SIZES = (
     (intervals, "MOST_FACTS", 1),
-    (ranges, "MOST_VISITS", 1),
-    (lifetimes, "MOST_SWEEPS", 1),
+    (interval_analysis, "MOST_VISITS", 1),
+    (live_variables, "MOST_SWEEPS", 1),
     (merging, "MOST_COPIES", 1),
     (memory, "LONGEST_CHAIN", 1),
     (jumps, "MOST_CROSSINGS", 0),
-    (ranges, "MOST_TRACKED", 1),
+    (interval_analysis, "MOST_TRACKED", 1),
     (bindings, "LONGEST_NESTED", 1),
     (bindings, "LONGEST_STAGE", 1),
     (limits, "MOST_D_STEPS", 0),
@@ -43,10 +43,10 @@ def small_sizes(monkeypatch):
 @pytest.mark.parametrize(
     "number", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 3)) for n in range(30)]
 )
-def test_verdicts_stay_the_same(workshop, number):
-    assert differences(programs()[number], workshop, merge=number % 3 > 0)[0] == []
+def test_verdicts_stay_the_same(engine_pool, number):
+    assert differences(programs()[number], engine_pool, merge=number % 3 > 0)[0] == []
 
 
-def test_each_buffered_write_reaches_its_variable(workshop):
+def test_each_buffered_write_reaches_its_variable(engine_pool):
     text = (CASES / "store-buffering.yaml").read_text(encoding="utf-8")
-    assert differences(text, workshop)[0] == []
+    assert differences(text, engine_pool)[0] == []

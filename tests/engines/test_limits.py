@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.spin import engine as spin_engine
 from pluscalgen.engines.tlc import jvm
 from pluscalgen.errors import InputError
@@ -24,47 +24,47 @@ def slow_but(quick, names):
 
 
 @pytest.mark.parametrize("name", slow_but(QUICK, EXTREMES))
-def test_the_verdicts_are_right(workshop, name):
+def test_the_verdicts_are_right(engine_pool, name):
     text, size, expected = EXTREMES[name]
     description = load_text(text(size))
     expected = {each.name: "holds" for each in description.invariants} | expected
-    result = check(description, Question(tuple(expected), witnesses=False), workshop)
+    result = check(description, Question(tuple(expected), witnesses=False), engine_pool)
     assert answers(result) == expected, {each.reason for each in result.properties.values()}
     assert all(each.trace for each in result.properties.values() if each.status == "violated")
 
 
 @pytest.mark.parametrize("name", slow_but(QUICK, LANGUAGE_LIMITS))
-def test_one_more_is_refused(workshop, name):
+def test_one_more_is_refused(engine_pool, name):
     text, size, _ = LANGUAGE_LIMITS[name]
     with pytest.raises(InputError, match=r"the limit|the most that the engines can hold"):
-        check(load_text(text(size + 1)), Question(), workshop)
+        check(load_text(text(size + 1)), Question(), engine_pool)
 
 
-def test_many_invariants_hide_no_broken_lock(workshop):
-    found = answers(check(fault("many-invariants"), Question(), workshop))
+def test_many_invariants_hide_no_broken_lock(engine_pool):
+    found = answers(check(fault("many-invariants"), Question(), engine_pool))
     assert {name for name in found if found[name] != "holds"} == {"mutex", "starvation_free"}
     assert found["mutex"] == found["starvation_free"] == "violated"
 
 
 @pytest.mark.slow
-def test_a_long_atomic_block(workshop):
+def test_a_long_atomic_block(engine_pool):
     # Unmerged, `deadlock_free` gets a search of its own, which compares every cell.
     for merge in (True, False):
-        found = answers(check(fault("long-atomic"), Question(), workshop, merge=merge))
+        found = answers(check(fault("long-atomic"), Question(), engine_pool, merge=merge))
         assert found == dict.fromkeys(("deadlock_free", "assertions", "same"), "holds")
 
 
 @pytest.mark.slow
-def test_a_deep_search(workshop):
-    found = answers(check(fault("deep-search"), Question(("assertions", "small")), workshop))
+def test_a_deep_search(engine_pool):
+    found = answers(check(fault("deep-search"), Question(("assertions", "small")), engine_pool))
     assert found == {"assertions": "holds", "small": "holds"}
 
 
 @pytest.mark.slow
 def test_a_search_too_deep_for_tlc_says_so(monkeypatch):
     monkeypatch.setattr(jvm, "QUEUED_STATES_PER_MEGABYTE", 1)
-    with Workshop(Options("tlc", "local", memory_limit=1000)) as workshop:
-        verdict = check(fault("deep-search"), Question(("small",)), workshop).properties["small"]
+    with EnginePool(Options("tlc", "local", memory_limit=1000)) as engine_pool:
+        verdict = check(fault("deep-search"), Question(("small",)), engine_pool).properties["small"]
     assert verdict.status == "unknown"
     assert "more than 32,767 steps deep" in verdict.reason
     assert "scratch" not in verdict.reason
@@ -84,8 +84,10 @@ def trail_lengths(monkeypatch):
 
 @pytest.mark.spin
 @pytest.mark.slow
-def test_a_long_trail_is_not_replayed(workshops, trail_lengths):
-    verdict = check(fault("long-trail"), Question(("fine",)), workshops("spin")).properties["fine"]
+def test_a_long_trail_is_not_replayed(engine_pools, trail_lengths):
+    verdict = check(fault("long-trail"), Question(("fine",)), engine_pools("spin")).properties[
+        "fine"
+    ]
     assert (verdict.status, len(verdict.trace.steps)) == ("violated", 9)
     assert max(trail_lengths) <= 9
 
@@ -94,29 +96,29 @@ def test_a_long_trail_is_not_replayed(workshops, trail_lengths):
 @pytest.mark.parametrize(
     "wanted", [("mutex",), ("mutex", "starvation_free", "small"), ("deadlock_free",)]
 )
-def test_any_claim_gets_a_shorter_trail(workshops, trail_lengths, monkeypatch, wanted):
+def test_any_claim_gets_a_shorter_trail(engine_pools, trail_lengths, monkeypatch, wanted):
     monkeypatch.setattr(spin_engine, "LONG_TRAIL", 100)
     head = "shared: {x: 0, go: false}\ninvariants: {small: x < 300}"
     counts = "while not go and x < 250: x++\ncs\nawait false"
     description = program(head, p="go := true; cs", q=counts)
-    result = check(description, Question(wanted, witnesses=False), workshops("spin"))
+    result = check(description, Question(wanted, witnesses=False), engine_pools("spin"))
     assert answers(result)[wanted[0]] == "violated"
     assert trail_lengths[0] <= 50
 
 
 @pytest.mark.spin
 def test_the_usual_compiler_takes_over_from_the_quick_one():
-    with Workshop(Options("spin", "local")) as workshop:
-        runner = workshop.runners["spin"]
+    with EnginePool(Options("spin", "local")) as engine_pool:
+        runner = engine_pool.runners["spin"]
         runner.tools = replace(runner.tools, quick_compiler="false")
-        assert answers(check(case("peterson"), Question(("mutex",)), workshop)) == {
+        assert answers(check(case("peterson"), Question(("mutex",)), engine_pool)) == {
             "mutex": "holds"
         }
 
 
 @pytest.mark.spin
-def test_a_failure_gives_its_own_cause(workshops, monkeypatch):
+def test_a_failure_gives_its_own_cause(engine_pools, monkeypatch):
     monkeypatch.setattr(limits, "LONGEST_D_STEP", 10**6)
-    result = check(fault("long-atomic"), Question(("same",)), workshops("spin"))
+    result = check(fault("long-atomic"), Question(("same",)), engine_pools("spin"))
     assert "d_step sequence too long" in result.properties["same"].reason
     assert "scratch" not in result.properties["same"].reason

@@ -7,9 +7,9 @@ import pytest
 
 from pluscalgen.checking.check import check
 from pluscalgen.checking.diagnosis import diagnose
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.export import request_for
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.tlc import engine as tlc_engine
 from pluscalgen.engines.tlc.jvm import COLD_VARIABLE
 from pluscalgen.language import applicability
@@ -73,6 +73,6 @@ def test_each_jvm_starts_opted_out_of_statistics(monkeypatch, runner, is_cold):
         start(self, place, command, *others)
 
     monkeypatch.setattr(owner, "__init__", only_if_opted_out)
-    with Workshop(Options("tlc", runner)) as workshop:
-        assert check(case("peterson"), Question(("mutex",)), workshop).exit_code == 0
+    with EnginePool(Options("tlc", runner)) as engine_pool:
+        assert check(case("peterson"), Question(("mutex",)), engine_pool).exit_code == 0
     assert len(checked) == (2 if is_cold else 1)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pluscalgen.engines.base import Finding, OutputError
+from pluscalgen.engines.base import OutputError, SearchResult
 from pluscalgen.engines.spin import decoding
 from pluscalgen.engines.spin.output import read_search, read_trail
 from pluscalgen.engines.tlc.decoding import Decoder
@@ -164,7 +164,7 @@ def test_damaged_tlc_output_gives_a_result_or_our_error(text):
             assert not (output.finished and output.trace)
             if output.trace:
                 assert len(decoder.counterexample(output).steps) <= len(output.trace)
-            decoder.note_reports(output, Finding())
+            decoder.note_reports(output, SearchResult())
 
 
 @fuzzing
@@ -174,6 +174,6 @@ def test_damaged_pan_output_gives_a_result_or_our_error(text):
     with suppress(OutputError):
         output = read_search(text)
         assert output.ending != "finished" or "errors: 0" in text
-        decoding.note_reports(model, output, Finding())
+        decoding.note_reports(model, output, SearchResult())
     with suppress(OutputError):
         assert len(decoding.counterexample(model, read_trail(text)).steps) <= text.count("line")

@@ -3,8 +3,8 @@
 import pytest
 
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.errors import InputError
 from pluscalgen.language.loader import load_text
 from support.runs import answers, case, program
@@ -262,18 +262,18 @@ PITFALLS = {
 
 
 @pytest.mark.parametrize("name", PITFALLS)
-def test_pitfall(workshop, name):
+def test_pitfall(engine_pool, name):
     description, expected = PITFALLS[name]
-    assert answers(check(description, Question(tuple(expected)), workshop)) == expected
+    assert answers(check(description, Question(tuple(expected)), engine_pool)) == expected
 
 
-def test_a_value_that_may_overflow_is_refused_with_its_place(workshop):
+def test_a_value_that_may_overflow_is_refused_with_its_place(engine_pool):
     description = program("shared: {x: {init: 70000, bound: 70000}}", p="x := x * x / 70000")
     with pytest.raises(InputError, match=r":6:7: a value here may exceed"):
-        check(description, Question(), workshop)
+        check(description, Question(), engine_pool)
 
 
 def test_tlc_checks_liveness_with_one_worker(tmp_path):
-    with Workshop(Options("tlc", "local", keep=tmp_path)) as workshop:
-        check(case("peterson"), Question(("starvation_free",)), workshop)
+    with EnginePool(Options("tlc", "local", keep=tmp_path)) as engine_pool:
+        check(case("peterson"), Question(("starvation_free",)), engine_pool)
     assert "with 1 worker " in (tmp_path / "tlc-1" / "tlc2.TLC.log").read_text(encoding="utf-8")

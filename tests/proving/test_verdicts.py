@@ -13,13 +13,13 @@ from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.lowering.request import Request
 from pluscalgen.proving import attempt
+from pluscalgen.proving.formula_printer import word
 from pluscalgen.proving.induction import certify
-from pluscalgen.proving.naming import Names
-from pluscalgen.proving.simulation import Course
+from pluscalgen.proving.naming import UserNames
+from pluscalgen.proving.simulation import ConcretePath
 from pluscalgen.proving.solving import Deadline
 from pluscalgen.proving.task import provable, task_for
 from pluscalgen.proving.temporaries import holdings
-from pluscalgen.proving.wording import word
 from pluscalgen.targets.smt.encoding import encode
 from support.reference import reference_verdicts
 
@@ -194,7 +194,7 @@ def test_no_proposal_is_trusted(monkeypatch):
         system = search._system
         yield [z3.BoolVal(False)]
         yield [system.symbols[1] <= 5]
-        yield {system.claims["b"]: Course((0, 0), ())}
+        yield {system.claims["b"]: ConcretePath((0, 0), ())}
 
     monkeypatch.setattr(attempt.Search, "leads", lies)
     proof = proof_of(single("x: 0", "loop: x += 1", "a: x != 7, b: x != -7"))
@@ -217,5 +217,5 @@ def test_facts_are_worded_as_a_user_would():
         (at + x <= 3, None),
         (z3.Exists([y], x == 2 * y), None),
     ]
-    names = Names(system, holdings(system))
+    names = UserNames(system, holdings(system))
     assert [word(names, fact) for fact, _ in expected] == [text for _, text in expected]

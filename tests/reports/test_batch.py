@@ -14,7 +14,7 @@ from pluscalgen.cli.batch_formats import show_batch
 from pluscalgen.language.loader import load_file
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.reports.batch.csv_report import render_csv
-from pluscalgen.reports.batch.findings import finding
+from pluscalgen.reports.batch.discrepancies import finding
 from pluscalgen.reports.batch.json_report import batch_to_json
 from pluscalgen.reports.batch.junit import render_junit
 from pluscalgen.reports.batch.markdown import render_markdown

@@ -8,9 +8,9 @@ from dataclasses import replace
 import pytest
 
 from pluscalgen.language.loader import load_text
-from pluscalgen.reports.meanings import compact
 from pluscalgen.reports.terminal import columns
 from pluscalgen.reports.text import render_result, render_trace
+from pluscalgen.reports.wording import compact
 from pluscalgen.results import Result, Verdict
 from pluscalgen.traces.narrate import narrate
 from support.runs import CASES, SMALL_CASES, case, program, scheduled, trace_of

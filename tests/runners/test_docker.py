@@ -8,12 +8,12 @@ from http.client import HTTPResponse
 
 import pytest
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.reports.json_report import result_to_json
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from pluscalgen.runners.docker import connection as docker_connection
 from pluscalgen.runners.docker import output as docker_output
 from pluscalgen.runners.docker.connection import CONNECT_SECONDS
@@ -26,27 +26,27 @@ pytestmark = pytest.mark.docker
 
 
 @pytest.fixture(scope="module")
-def container_workshop():
-    with Workshop(Options("both", "docker", memory_limit=2000)) as workshop:
-        yield workshop
+def container_pool():
+    with EnginePool(Options("both", "docker", memory_limit=2000)) as engine_pool:
+        yield engine_pool
 
 
 @pytest.mark.slow
 @pytest.mark.spin
 @pytest.mark.parametrize("name", ["lock-variable", "store-buffering"])
-def test_verdicts_and_traces_equal_the_local_ones(container_workshop, workshops, name):
+def test_verdicts_and_traces_equal_the_local_ones(container_pool, engine_pools, name):
     inside, outside = (
-        check(case(name), Question(), each) for each in (container_workshop, workshops("both"))
+        check(case(name), Question(), each) for each in (container_pool, engine_pools("both"))
     )
     assert result_to_json(inside) == result_to_json(outside)
     assert inside.exit_code == (name == "lock-variable")
 
 
-def test_the_container_is_locked_down(container_workshop):
-    with container_workshop.runners["spin"].workspace() as workspace:
+def test_the_container_is_locked_down(container_pool):
+    with container_pool.runners["spin"].workspace() as workspace:
 
         def shell(script):
-            return workspace.run(["sh", "-c", script], Control()).output.strip()
+            return workspace.run(["sh", "-c", script], CancellationToken()).output.strip()
 
         assert shell("id -u") == "1000"
         assert shell("ls /sys/class/net") == "lo"
@@ -59,32 +59,35 @@ def test_the_container_is_locked_down(container_workshop):
     assert [mount["Type"] for mount in container.attrs["Mounts"]] == ["volume"]
 
 
-def test_output_that_arrives_with_the_headers_is_not_lost(container_workshop, monkeypatch):
+def test_output_that_arrives_with_the_headers_is_not_lost(container_pool, monkeypatch):
     begin = HTTPResponse.begin
 
     def begin_late(response):
         time.sleep(0.5)
         begin(response)
 
-    with container_workshop.runners["spin"].workspace() as workspace:
+    with container_pool.runners["spin"].workspace() as workspace:
         monkeypatch.setattr(HTTPResponse, "begin", begin_late)
-        assert workspace.run(["echo", "é"], Control()).output == "é\n"
+        assert workspace.run(["echo", "é"], CancellationToken()).output == "é\n"
 
 
 @pytest.mark.slow
 def test_a_command_may_be_silent_for_longer_than_a_request_may_take(monkeypatch):
     for module in (docker_connection, docker_output):
         monkeypatch.setattr(module, "REQUEST_SECONDS", CONNECT_SECONDS)
-    with Workshop(Options("spin", "docker")) as shop, shop.runners["spin"].workspace() as workspace:
+    with (
+        EnginePool(Options("spin", "docker")) as shop,
+        shop.runners["spin"].workspace() as workspace,
+    ):
         script = f"sleep {CONNECT_SECONDS + 2}; echo late"
-        assert workspace.run(["sh", "-c", script], Control()).output == "late\n"
+        assert workspace.run(["sh", "-c", script], CancellationToken()).output == "late\n"
 
 
 def test_files_share_a_container_until_it_is_lost():
-    with Workshop(Options("spin", "docker")) as workshop:
-        runner, used = workshop.runners["spin"], []
+    with EnginePool(Options("spin", "docker")) as engine_pool:
+        runner, used = engine_pool.runners["spin"], []
         for name in ("peterson", "dekker", "turn"):
-            assert check(case(name), Question(("mutex",)), workshop).exit_code == 0
+            assert check(case(name), Question(("mutex",)), engine_pool).exit_code == 0
             used.append(runner.container)
             if name == "dekker":
                 runner.api.kill(runner.container)
@@ -93,11 +96,13 @@ def test_files_share_a_container_until_it_is_lost():
 
 
 def test_searches_share_a_warm_jvm_until_it_is_lost():
-    with Workshop(Options("tlc", "docker")) as workshop:
+    with EnginePool(Options("tlc", "docker")) as engine_pool:
         used = []
         for name in ("peterson", "dekker", "turn", "semaphore"):
-            assert check(case(name), Question(("mutex",)), workshop).exit_code == 0
-            (container,) = [c for c in containers_of() if c.id == workshop.runners["tlc"].container]
+            assert check(case(name), Question(("mutex",)), engine_pool).exit_code == 0
+            (container,) = [
+                c for c in containers_of() if c.id == engine_pool.runners["tlc"].container
+            ]
             (jvm,) = [row[1] for row in container.top()["Processes"] if " Host " in row[-1]]
             used.append(jvm)
             if name == "dekker":
@@ -110,7 +115,7 @@ def test_searches_share_a_warm_jvm_until_it_is_lost():
     assert len(set(used)) == 3
 
 
-@pytest.mark.usefixtures("container_workshop")
+@pytest.mark.usefixtures("container_pool")
 def test_auto_takes_a_missing_spin_from_the_image(tmp_path):
     how = ["check", "peterson", "-p", "mutex", "--engine", "both", "--format", "json"]
     done = pluscalgen(*how, PATH=tmp_path)
@@ -123,12 +128,12 @@ def test_auto_takes_a_missing_spin_from_the_image(tmp_path):
 
 
 @pytest.mark.slow
-def test_another_jar_builds_another_image(tmp_path, monkeypatch, container_workshop):
-    jar = shutil.copy(toolbox.find_jar(), tmp_path / "other.jar")
+def test_another_jar_builds_another_image(tmp_path, monkeypatch, container_pool):
+    jar = shutil.copy(discovery.find_jar(), tmp_path / "other.jar")
     with zipfile.ZipFile(jar, "a") as archive:
         archive.writestr("note.txt", str(tmp_path))
-    monkeypatch.setenv(toolbox.JAR_VARIABLE, str(jar))
-    image, usual = Image(), container_workshop.runners["tlc"]
+    monkeypatch.setenv(discovery.JAR_VARIABLE, str(jar))
+    image, usual = Image(), container_pool.runners["tlc"]
     assert image.tag != usual.image.tag
     done = pluscalgen("check", "peterson", "-p", "mutex", "--runner", "docker", "--engine", "spin")
     usual.api.remove_image(image.tag)

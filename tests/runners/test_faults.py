@@ -11,10 +11,10 @@ import psutil
 import pytest
 
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.tlc.jvm import COLD_VARIABLE
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from pluscalgen.runners.docker.workspace import DockerWorkspace
 from pluscalgen.runners.local import LocalWorkspace
 from support.programs import COMMAND, environment, pluscalgen
@@ -42,16 +42,16 @@ def test_timeout(tmp_path, engine, runner):
 
 @everywhere
 def test_what_was_settled_before_a_stop_is_kept(engine, runner):
-    with Workshop(Options(engine, runner)) as workshop:
+    with EnginePool(Options(engine, runner)) as engine_pool:
 
         def stop_at_the_second_search(_engine, properties, _states):
             if "mutex" not in properties:
-                workshop.control.stop("it was interrupted")
+                engine_pool.cancellation.stop("it was interrupted")
 
         result = check(
             case("lock-variable"),
             Question(("mutex", "deadlock_free")),
-            workshop,
+            engine_pool,
             stop_at_the_second_search,
         )
     assert [each.status for each in result.properties.values()] == ["violated", "unknown"]
@@ -74,9 +74,11 @@ def test_memory_limit(tmp_path, engine, runner):
 
 @pytest.mark.slow
 def test_what_earlier_searches_leak_does_not_use_up_a_small_heap():
-    with Workshop(Options("tlc", "local", memory_limit=40)) as workshop:
+    with EnginePool(Options("tlc", "local", memory_limit=40)) as engine_pool:
         for _ in range(28):  # One JVM alone runs out after about twenty.
-            result = check(case("turn"), Question(("starvation_free",), witnesses=False), workshop)
+            result = check(
+                case("turn"), Question(("starvation_free",), witnesses=False), engine_pool
+            )
             assert result.properties["starvation_free"].status == "violated"
 
 
@@ -87,8 +89,8 @@ def test_a_search_that_is_too_deep_is_run_again_deeper(tmp_path, runner):
     deep = program(
         "shared: {x: {init: 0, bound: 1200000}}", p="while x < 1100000: x++\nassert x > 5"
     )
-    with Workshop(Options("spin", runner, memory_limit=4000, keep=tmp_path)) as workshop:
-        verdict = check(deep, Question(("assertions",)), workshop).properties["assertions"]
+    with EnginePool(Options("spin", runner, memory_limit=4000, keep=tmp_path)) as engine_pool:
+        verdict = check(deep, Question(("assertions",)), engine_pool).properties["assertions"]
     assert verdict.status == "holds", verdict.reason
     assert verdict.states["spin"] > 2_000_000
     assert "-m16000000" in next(tmp_path.glob("*/pan-*.log")).read_text(encoding="utf-8")
@@ -96,7 +98,7 @@ def test_a_search_that_is_too_deep_is_run_again_deeper(tmp_path, runner):
 
 @pytest.mark.spin
 def test_later_claims_start_at_the_depth_that_earlier_ones_needed(monkeypatch):
-    monkeypatch.setattr("pluscalgen.checking.workshop.core_count", lambda: 1)
+    monkeypatch.setattr("pluscalgen.checking.engine_pool.core_count", lambda: 1)
     for name in ("QUICK_DEPTH", "FIRST_DEPTH"):
         monkeypatch.setattr(f"pluscalgen.engines.spin.engine.{name}", 4)
     run, claims = LocalWorkspace.run, []
@@ -106,8 +108,8 @@ def test_later_claims_start_at_the_depth_that_earlier_ones_needed(monkeypatch):
         return run(self, command, *others)
 
     monkeypatch.setattr(LocalWorkspace, "run", noting_claims)
-    with Workshop(Options("spin", "local")) as workshop:
-        result = check(case("peterson"), Question(("starvation_free",)), workshop)
+    with EnginePool(Options("spin", "local")) as engine_pool:
+        result = check(case("peterson"), Question(("starvation_free",)), engine_pool)
     assert result.properties["starvation_free"].status == "holds"
     assert claims.count(claims[0]) > 2
     assert claims.count(claims[-1]) == 1
@@ -169,8 +171,8 @@ def test_a_full_or_read_only_scratch_folder(tmp_path, engine, mount):
 def test_a_full_or_read_only_scratch_volume(monkeypatch, engine, mount):
     from docker.types import DriverConfig, Mount
 
-    with Workshop(Options(engine, "docker")) as workshop:
-        api = workshop.runners[engine].api
+    with EnginePool(Options(engine, "docker")) as engine_pool:
+        api = engine_pool.runners[engine].api
         small = DriverConfig("local", {"type": "tmpfs", "device": "tmpfs", "o": mount})
         volume, usual = (
             Mount("/work", None, no_copy=True, driver_config=small),
@@ -179,7 +181,7 @@ def test_a_full_or_read_only_scratch_volume(monkeypatch, engine, mount):
         monkeypatch.setattr(
             api, "create_host_config", lambda **each: usual(**each, mounts=[volume])
         )
-        verdict = check(case("peterson"), Question(("mutex",)), workshop).properties["mutex"]
+        verdict = check(case("peterson"), Question(("mutex",)), engine_pool).properties["mutex"]
     assert verdict.status == "unknown"
     assert "scratch folder" in verdict.reason
 
@@ -202,8 +204,8 @@ def test_truncated_output(monkeypatch, engine, runner):
         return run(self, command, *others)
 
     monkeypatch.setattr(workspace, "run", cut_short)
-    with Workshop(Options(engine, runner)) as workshop:
-        verdict = check(case("peterson"), Question(("mutex",)), workshop).properties["mutex"]
+    with EnginePool(Options(engine, runner)) as engine_pool:
+        verdict = check(case("peterson"), Question(("mutex",)), engine_pool).properties["mutex"]
     assert verdict.status == "unknown"
     assert "--keep" in verdict.reason
 
@@ -218,7 +220,7 @@ def test_no_docker_daemon(tmp_path):
 
 @pytest.mark.spin
 def test_no_compiler(tmp_path):
-    (tmp_path / "spin").symlink_to(toolbox.find_spin())
+    (tmp_path / "spin").symlink_to(discovery.find_spin())
     how = ["check", "peterson", "-p", "mutex", "--runner", "local"]
     refused = pluscalgen(*how, "--engine", "both", PATH=tmp_path)
     assert (refused.returncode, refused.stdout) == (3, "")
@@ -250,7 +252,7 @@ def test_a_scratch_folder_with_an_awkward_name(tmp_path):
 
 
 def test_the_chosen_jar_is_the_one_that_runs(tmp_path):
-    jar = shutil.copy(toolbox.find_jar(), tmp_path / "é other.jar")
+    jar = shutil.copy(discovery.find_jar(), tmp_path / "é other.jar")
     done = pluscalgen(
         "check", "peterson", "-p", "mutex", "--engine", "tlc", "--jar", jar, "--keep", tmp_path
     )
@@ -267,7 +269,7 @@ def test_twenty_checks_at_once_in_one_folder(tmp_path):
             "-p",
             "mutex",
             "--engine",
-            "both" if toolbox.find_spin() else "tlc",
+            "both" if discovery.find_spin() else "tlc",
             "--format",
             "json",
         ]

@@ -9,8 +9,8 @@ from itertools import islice
 
 from pluscalgen import catalogue
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool, core_count
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop, core_count
 from pluscalgen.language.loader import load_text
 from pluscalgen.properties import BUILT_IN
 from support import hasty_host
@@ -21,15 +21,17 @@ from support.reference import TooLarge, reference_verdicts
 MOST_STATES = 2000
 
 
-def differences(text, workshop, merge=True, properties=None):
+def differences(text, engine_pool, merge=True, properties=None):
     """Every way in which an engine or a trace departs from the reference, and the reference."""
     description = load_text(text, "program.yaml")
     reference = reference_verdicts(description, properties, max_states=MOST_STATES * 10)
-    result = check(description, Question(tuple(reference), witnesses=False), workshop, merge=merge)
+    result = check(
+        description, Question(tuple(reference), witnesses=False), engine_pool, merge=merge
+    )
     found = []
     for name, expected in reference.items():
         verdict = result.properties[name]
-        wanted = {engine.name: expected.status for engine in workshop.engines}
+        wanted = {engine.name: expected.status for engine in engine_pool.engines}
         if (verdict.status, verdict.engines, verdict.value) != (
             expected.status,
             wanted,
@@ -75,8 +77,8 @@ def main():
     mix, failures = Counter(), 0
     options = Options(given.engine, "local", timeout=120, jobs=given.jobs)
     with (
-        Workshop(options) as workshop,
-        Workshop(options) as hasty,
+        EnginePool(options) as engine_pool,
+        EnginePool(options) as hasty,
         ThreadPoolExecutor(given.jobs) as pool,
     ):
         for engine in hasty.engines:
@@ -90,7 +92,7 @@ def main():
                 found, reference = differences(texts[number], hasty, merge=number % 3 > 0)
                 if found:
                     print(f"checking program {number} again: {found[0][:300]}", flush=True)
-                    return differences(texts[number], workshop, merge=number % 3 > 0)
+                    return differences(texts[number], engine_pool, merge=number % 3 > 0)
                 return found, reference
             except Exception:
                 return [traceback.format_exc()], {}

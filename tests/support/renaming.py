@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import yaml
 
-from pluscalgen.language.document.page import cleaned
+from pluscalgen.language.document.source_map import cleaned
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.syntax.tokens import (
     RESERVED,

@@ -122,13 +122,13 @@ HOSTILE = [
 
 
 @pytest.mark.parametrize("text", HOSTILE)
-def test_users_text_stays_text(workshop, text):
+def test_users_text_stays_text(engine_pool, text):
     body = "shared: {x: 0}\nprocesses: {p: {code: 'for k in 1..(2): x := x*(k)/(k)'}}\n"
     body += "invariants: {fine: x*(1) = 0}"
     name = json.dumps(text, ensure_ascii=False)
     description = load_text(f"name: {name}\n{body}", text.replace("\n", "") + ".yaml")
     assert all("49" not in each for each in specs(description))
-    assert check(description, Question(("fine",)), workshop).properties["fine"].status == "holds"
+    assert check(description, Question(("fine",)), engine_pool).properties["fine"].status == "holds"
 
 
 def test_export_keeps_an_edited_file_unless_forced(tmp_path):

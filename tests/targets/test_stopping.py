@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from pluscalgen.cancellation import Control, StoppedError, checkpoint
+from pluscalgen.cancellation import CancellationToken, StoppedError, checkpoint
 from pluscalgen.language.loader import load_text
 from pluscalgen.lowering import pipeline
 from pluscalgen.lowering.pipeline import lower
@@ -25,7 +25,7 @@ PATIENCE = 60
 """Seconds. Only a failing test waits so long."""
 
 
-class Countdown(Control):
+class Countdown(CancellationToken):
     """Stops at the given checkpoint, and only there, so that a swallowed stop shows."""
 
     def __init__(self, at):
@@ -41,14 +41,14 @@ def stops_of(work):
     """Stops the work ever later, until it gets to its end. Gives the stops and the result."""
     stops = 0
     while True:
-        control = Countdown(1 + stops**2)
+        cancellation = Countdown(1 + stops**2)
         try:
-            with control.governing():
+            with cancellation.governing():
                 result = work()
         except StoppedError:
             stops += 1
             continue
-        assert control.passed < control.at
+        assert cancellation.passed < cancellation.at
         return stops, result
 
 
@@ -68,21 +68,21 @@ def test_a_stop_leaves_nothing_half_built(printer):
 
 @pytest.mark.parametrize("printer", [print_pluscal, print_promela])
 def test_printing_can_be_stopped(printer):
-    program, control = lower(load_text(TEXT), REQUEST), Control()
-    control.stop("time is up")
-    with control.governing(), pytest.raises(StoppedError, match="time is up"):
+    program, cancellation = lower(load_text(TEXT), REQUEST), CancellationToken()
+    cancellation.stop("time is up")
+    with cancellation.governing(), pytest.raises(StoppedError, match="time is up"):
         printer(program)
 
 
-def lower_under(control, loaded):
-    with control.governing():
+def lower_under(cancellation, loaded):
+    with cancellation.governing():
         return lower(loaded, REQUEST)
 
 
 @contextmanager
 def stuck_lowering(monkeypatch, loaded):
     """Gives a pool, and the control of a thread that builds `loaded` until it is stopped."""
-    control, began, stopped = Control(), threading.Event(), threading.Event()
+    cancellation, began, stopped = CancellationToken(), threading.Event(), threading.Event()
     tidy = pipeline.tidy
 
     def stuck_once(program):
@@ -92,13 +92,13 @@ def stuck_lowering(monkeypatch, loaded):
         tidy(program)
 
     monkeypatch.setattr(pipeline, "tidy", stuck_once)
-    with ThreadPoolExecutor() as pool, control.on_stop(stopped.set):
-        first = pool.submit(lower_under, control, loaded)
+    with ThreadPoolExecutor() as pool, cancellation.on_stop(stopped.set):
+        first = pool.submit(lower_under, cancellation, loaded)
         try:
             assert began.wait(PATIENCE)
-            yield pool, control
+            yield pool, cancellation
         finally:
-            control.stop("it is stuck")
+            cancellation.stop("it is stuck")
         assert isinstance(first.exception(PATIENCE), StoppedError)
 
 
@@ -108,10 +108,10 @@ def test_a_slow_file_holds_up_no_other(monkeypatch):
 
 
 def test_the_wait_for_another_builder_can_be_stopped(monkeypatch):
-    loaded, control = load_text(TEXT), Control()
+    loaded, cancellation = load_text(TEXT), CancellationToken()
     with stuck_lowering(monkeypatch, loaded) as (pool, _):
-        second = pool.submit(lower_under, control, loaded)
-        control.stop("time is up")
+        second = pool.submit(lower_under, cancellation, loaded)
+        cancellation.stop("time is up")
         assert str(second.exception(PATIENCE)) == "time is up"
 
 

@@ -76,7 +76,7 @@ def _run_here(
     jobs: Sequence[Job], options: Options, on_setup: LineListener | None
 ) -> Generator[FileReport, None, None]:
     with Checker(options, on_setup) as checker, ThreadPoolExecutor(options.jobs) as pool:
-        checker.workshop()  # A missing engine is one error, not one for each file.
+        checker.engine_pool()  # A missing engine is one error, not one for each file.
         try:
             for future in as_completed([pool.submit(run_job, job, checker) for job in jobs]):
                 yield future.result()

@@ -21,7 +21,7 @@ from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.resources import PACKAGE_FOLDER, resource_folder
 from pluscalgen.results import Result, Snapshot, Trace, TraceStep, Verdict
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 
 FOLDER_VARIABLE = "PLUSCALGEN_CACHE_DIR"
 MOST_ENTRIES = 5000
@@ -40,11 +40,11 @@ def key_for(
     """None if this check is not to be cached. Limits on time and memory only decide `unknown`."""
     if not options.cache or options.keep:
         return None
-    compiler = toolbox.find_compiler()
+    compiler = discovery.find_compiler()
     tools = [
-        toolbox.find_java(),
-        toolbox.find_jar(options.jar),
-        toolbox.find_spin(),
+        discovery.find_java(),
+        discovery.find_jar(options.jar),
+        discovery.find_spin(),
         compiler and shutil.which(compiler),
     ]
     images = {name: value for name, value in os.environ.items() if "DOCKER_" in name}

@@ -5,20 +5,20 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
-from pluscalgen.cancellation import GRACE_SECONDS, Control, StoppedError, TimeLimit
+from pluscalgen.cancellation import GRACE_SECONDS, CancellationToken, StoppedError, TimeLimit
 from pluscalgen.checking.cross_check import CrossCheck
-from pluscalgen.checking.inquiry import Answer, Inquiry, ProgressListener
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Question
+from pluscalgen.checking.planner import Answer, ProgressListener, SearchPlanner
 from pluscalgen.checking.verdicts import combine, refuted
 from pluscalgen.checking.witnesses import emptiness_warnings, parse_row, shortened_run
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.counterexample import Goal
 from pluscalgen.errors import ReplayError
 from pluscalgen.language import applicability
 from pluscalgen.language.tree import Description, Value
 from pluscalgen.properties import property_named
 from pluscalgen.results import Result, Verdict
-from pluscalgen.traces.advice import single_reference_note
+from pluscalgen.traces.lints import single_reference_note
 from pluscalgen.traces.narrate import narrate
 
 SECOND_OPINION_SECONDS = 2
@@ -36,46 +36,47 @@ def chosen_properties(description: Description, question: Question) -> list[str]
 def check(
     description: Description,
     question: Question,
-    workshop: Workshop,
+    engine_pool: EnginePool,
     on_progress: ProgressListener = lambda *_: None,
     *,
     merge: bool = True,
     limit: TimeLimit | None = None,
 ) -> Result:
     """`merge=False` checks the very steps and claims that `export` prints, which takes longer."""
-    names, options = chosen_properties(description, question), workshop.options
+    names, options = chosen_properties(description, question), engine_pool.options
     row = None if question.outcome is None else parse_row(question.outcome, description)
     limit, cross_check = limit or TimeLimit(options.timeout), CrossCheck(description)
     with ExitStack() as stack:
         # The controls stop before the pool waits for its threads.
-        pool = stack.enter_context(ThreadPoolExecutor(len(workshop.engines) + 1))
-        control = stack.enter_context(limit.running(workshop.control))
+        pool = stack.enter_context(ThreadPoolExecutor(len(engine_pool.engines) + 1))
+        cancellation = stack.enter_context(limit.running(engine_pool.cancellation))
         searching, narrating = (
-            stack.enter_context(control.child(grace=stages * GRACE_SECONDS)) for stages in (1, 2)
+            stack.enter_context(cancellation.child(grace=stages * GRACE_SECONDS))
+            for stages in (1, 2)
         )
-        inquiries = [
-            Inquiry(
+        planners = [
+            SearchPlanner(
                 each,
                 description,
-                stack.enter_context(control.child()),
+                stack.enter_context(cancellation.child()),
                 options.keep,
                 on_progress,
                 merge,
             )
-            for each in workshop.engines
+            for each in engine_pool.engines
         ]
-        running = {pool.submit(each.settle, names): each for each in inquiries}
-        with control.child() as crossing:
+        running = {pool.submit(each.settle, names): each for each in planners}
+        with cancellation.child() as crossing:
             crossed = pool.submit(cross_check.search, names, crossing)
             first = running[wait(running, return_when=FIRST_COMPLETED).done.pop()]
             if options.engine == "auto" and _has_settled(first, names):
                 for late in wait(running, SECOND_OPINION_SECONDS).not_done:
-                    running[late].control.stop(_OVERTAKEN)
+                    running[late].cancellation.stop(_OVERTAKEN)
             for future in running:
                 future.result()
             wait([crossed], SECOND_OPINION_SECONDS)
         crossed.result()
-        in_order = sorted(inquiries, key=lambda each: each is not first)
+        in_order = sorted(planners, key=lambda each: each is not first)
         report = _Report(in_order, cross_check, question, row, narrating)
         with searching.governing():
             need_all = options.engine == "both"
@@ -86,7 +87,7 @@ def check(
         description.result(),
         properties=verdicts,
         warnings=tuple(dict.fromkeys(report.warnings)),
-        notes=(*report.notes, *workshop.notes),
+        notes=(*report.notes, *engine_pool.notes),
     )
 
 
@@ -104,30 +105,30 @@ def _is_about_entering(name: str) -> bool:
     return "cs" in known.needs and (known.acceptance is None or bool(known.acceptance.victim))
 
 
-def _has_settled(inquiry: Inquiry, names: Sequence[str]) -> bool:
+def _has_settled(planner: SearchPlanner, names: Sequence[str]) -> bool:
     return all(
-        name in inquiry.answers and inquiry.answers[name].status != "unknown" for name in names
+        name in planner.answers and planner.answers[name].status != "unknown" for name in names
     )
 
 
 class _Report:
     def __init__(
         self,
-        inquiries: list[Inquiry],
+        planners: list[SearchPlanner],
         cross_check: CrossCheck,
         question: Question,
         row: tuple[Value, ...] | None,
-        narrating: Control,
+        narrating: CancellationToken,
     ) -> None:
         """The fastest engine comes first, and does the further searches."""
-        self.inquiries, self.question, self.row = inquiries, question, row
+        self.planners, self.question, self.row = planners, question, row
         self.cross_check, self.narrating = cross_check, narrating
-        self.description = inquiries[0].description
+        self.description = planners[0].description
         self.warnings: list[str] = []
         self.notes: list[str] = []
 
     def verdict(self, name: str, *, need_all: bool) -> Verdict:
-        answered = [each for each in self.inquiries if each.answers[name].reason != _OVERTAKEN]
+        answered = [each for each in self.planners if each.answers[name].reason != _OVERTAKEN]
         in_order = sorted(answered, key=lambda each: each.engine.name != "tlc")
         answers = {each.engine.name: each.answers[name] for each in in_order}
         verdict = combine(answers, self.description, need_all=need_all)
@@ -138,9 +139,9 @@ class _Report:
         for engine, answer in answers.items():
             if answer.status == "unknown":
                 self.warnings.append(f"{engine.upper()} did not finish: {answer.reason}")
-        inquiry = next(each for each in answered if each.answers[name].status != "unknown")
+        planner = next(each for each in answered if each.answers[name].status != "unknown")
         try:
-            return self._with_trace(name, verdict, inquiry, inquiry.answers[name])
+            return self._with_trace(name, verdict, planner, planner.answers[name])
         except ReplayError as error:
             reason = f"internal error, please report it: a trace does not replay ({error})"
             return Verdict("unknown", verdict.engines, reason=reason)
@@ -151,14 +152,16 @@ class _Report:
         notes = [_proof_note(self.description, verdicts)]
         try:
             if statuses & {"holds", "bounded"}:
-                self.warnings += emptiness_warnings(self.inquiries[0])
+                self.warnings += emptiness_warnings(self.planners[0])
             notes.insert(0, single_reference_note(self.description))
         except StoppedError:
             if any(each.status in ("holds", "bounded") for each in verdicts.values()):
                 self.warnings.append("the search for reasons to doubt a pass did not finish")
         self.notes[:0] = filter(None, notes)
 
-    def _with_trace(self, name: str, verdict: Verdict, inquiry: Inquiry, answer: Answer) -> Verdict:
+    def _with_trace(
+        self, name: str, verdict: Verdict, planner: SearchPlanner, answer: Answer
+    ) -> Verdict:
         goal, thorough = Goal(name), self.question.witnesses
         if name == "outcomes" and self.row is not None:
             rows = verdict.value if isinstance(verdict.value, list) else []
@@ -172,7 +175,7 @@ class _Report:
             return verdict
         run, trace = answer.run, None
         try:
-            run = shortened_run(inquiry, goal, run, thorough=thorough)
+            run = shortened_run(planner, goal, run, thorough=thorough)
         except StoppedError:
             self.warnings.append(f"the search for a short trace of {name} did not finish")
         if run is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from typing import TYPE_CHECKING
 
-from pluscalgen.cancellation import Control, TimeLimit
+from pluscalgen.cancellation import CancellationToken, TimeLimit
 from pluscalgen.checking import cache
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.language.decoding import Source
@@ -13,8 +13,8 @@ from pluscalgen.language.overrides import Overrides
 from pluscalgen.results import Result
 
 if TYPE_CHECKING:
-    from pluscalgen.checking.inquiry import ProgressListener
-    from pluscalgen.checking.workshop import Workshop
+    from pluscalgen.checking.engine_pool import EnginePool
+    from pluscalgen.checking.planner import ProgressListener
     from pluscalgen.language.tree import Description
     from pluscalgen.runners.base import LineListener
 
@@ -24,8 +24,8 @@ class Checker:
 
     def __init__(self, options: Options, on_setup: LineListener | None = None) -> None:
         self.options, self._on_setup = options, on_setup
-        self._workshop: Workshop | None = None
-        self._loading = Control()
+        self._engine_pool: EnginePool | None = None
+        self._loading = CancellationToken()
         self._lock = threading.Lock()
 
     def __enter__(self) -> Checker:
@@ -37,19 +37,19 @@ class Checker:
     def interrupt(self) -> None:
         """Ends the checks of all threads."""
         self._loading.stop("it was interrupted")
-        if self._workshop:
-            self._workshop.control.stop("it was interrupted")
+        if self._engine_pool:
+            self._engine_pool.cancellation.stop("it was interrupted")
 
     def close(self) -> None:
-        if self._workshop:
-            self._workshop.close()
+        if self._engine_pool:
+            self._engine_pool.close()
 
-    def workshop(self) -> Workshop:
-        from pluscalgen.checking.workshop import Workshop
+    def engine_pool(self) -> EnginePool:
+        from pluscalgen.checking.engine_pool import EnginePool
 
         with self._lock:
-            self._workshop = self._workshop or Workshop(self.options, self._on_setup)
-            return self._workshop
+            self._engine_pool = self._engine_pool or EnginePool(self.options, self._on_setup)
+            return self._engine_pool
 
     def load(self, source: Source, overrides: Overrides, limit: TimeLimit) -> Description:
         from pluscalgen.loading import load_in_time
@@ -74,6 +74,6 @@ class Checker:
         limit = limit or TimeLimit(self.options.timeout)
         description = description or self.load(source, overrides, limit)
         chosen_properties(description, question)  # Bad usage is told before missing tools.
-        result = check(description, question, self.workshop(), on_progress, limit=limit)
+        result = check(description, question, self.engine_pool(), on_progress, limit=limit)
         cache.store(key, result)
         return result

@@ -6,7 +6,7 @@ The search can only refute a pass. That it finds nothing means nothing.
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pluscalgen.cancellation import Control, StoppedError
+from pluscalgen.cancellation import CancellationToken, StoppedError
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language import tree
@@ -31,9 +31,9 @@ class CrossCheck:
         self._overtaken = 0
         self._has_cut = False
 
-    def search(self, properties: Sequence[str], control: Control) -> None:
+    def search(self, properties: Sequence[str], cancellation: CancellationToken) -> None:
         """What it has found by the time of a stop still counts."""
-        with suppress(StoppedError, Exhausted), control.governing():
+        with suppress(StoppedError, Exhausted), cancellation.governing():
             interpreter = interpreter_for(self._description, False)
             graph = near_start(interpreter, interpreter.processes, REGION_STEPS).graph
             self._has_cut = any(step.outcome == "cut" for each in graph.edges for step, _ in each)

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib import metadata
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 from pluscalgen.checking.check import check
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.checking.workshop import Workshop
 from pluscalgen.engines.tlc.engine import Tlc
 from pluscalgen.engines.tlc.jvm import Java, JavaJob, JvmSettings
 from pluscalgen.errors import ToolError
 from pluscalgen.language.loader import load_text
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from pluscalgen.runners.base import Completed, LineListener, Tools, Workspace
 
 _CORRECT_LOCK = """
@@ -40,7 +40,7 @@ _EXTRAS = {"prove": "z3-solver", "cluster": "distributed"}
 
 
 @dataclass(frozen=True)
-class Diagnosis:
+class ToolStatus:
     part: str
     """An engine or an extra."""
     runner: str | None
@@ -49,34 +49,34 @@ class Diagnosis:
     """Versions if it works, and else what is wrong and the command that mends it."""
 
 
-def diagnose(options: Options, on_setup: LineListener) -> Iterator[Diagnosis]:
+def diagnose(options: Options, on_setup: LineListener) -> Iterator[ToolStatus]:
     """Only the runner `docker`, asked for by name, builds the image."""
     for name in ("local", "docker") if options.runner == "auto" else (options.runner,):
         for engine in ("tlc", "spin"):
             trial = replace(options, engine=engine, runner=name, timeout=120)
             try:
                 detail = _try(trial, on_setup, build=options.runner == "docker")
-                yield Diagnosis(engine, name, True, detail)
+                yield ToolStatus(engine, name, True, detail)
             except ToolError as error:
-                yield Diagnosis(engine, name, False, str(error))
+                yield ToolStatus(engine, name, False, str(error))
     for extra, package in _EXTRAS.items():
         try:
-            yield Diagnosis(extra, None, True, f"{package} {metadata.version(package)}")
+            yield ToolStatus(extra, None, True, f"{package} {metadata.version(package)}")
         except metadata.PackageNotFoundError:
-            yield Diagnosis(extra, None, False, f"run `pip install 'pluscalgen[{extra}]'`")
+            yield ToolStatus(extra, None, False, f"run `pip install 'pluscalgen[{extra}]'`")
 
 
 def _try(options: Options, on_setup: LineListener, *, build: bool) -> str:
-    with Workshop(options, on_setup, may_build=build) as workshop:
+    with EnginePool(options, on_setup, may_build=build) as engine_pool:
         for text, expected in _PROBES.items():
-            result = check(load_text(text, "doctor.yaml"), Question(tuple(expected)), workshop)
+            result = check(load_text(text, "doctor.yaml"), Question(tuple(expected)), engine_pool)
             for name, verdict in result.properties.items():
                 found = verdict.status if verdict.value is None else verdict.value
                 if verdict.status == "unknown":
                     raise ToolError(verdict.reason)
                 if found != expected[name]:
                     raise ToolError(f"it says `{found}` for {name}: reinstall it")
-        (tried,), (runner,) = workshop.engines, workshop.runners.values()
+        (tried,), (runner,) = engine_pool.engines, engine_pool.runners.values()
         with runner.workspace() as workspace:
             if isinstance(tried, Tlc):
                 facts = _describe_tlc(tried.java, workspace, options)
@@ -86,11 +86,13 @@ def _try(options: Options, on_setup: LineListener, *, build: bool) -> str:
 
 
 def _describe_tlc(java: Java, workspace: Workspace, options: Options) -> list[str]:
-    usage = java.run_cold(JavaJob("tlc2.TLC", [], JvmSettings(64)), workspace, Control(), None)
-    is_embedded = toolbox.chosen_jar(options.jar) is None
+    usage = java.run_cold(
+        JavaJob("tlc2.TLC", [], JvmSettings(64)), workspace, CancellationToken(), None
+    )
+    is_embedded = discovery.chosen_jar(options.jar) is None
     return [
         _version("TLC", usage) + " (a snapshot of January 2020, not a release)" * is_embedded,
-        _version("Java", workspace.run([java.java, "-version"], Control())),
+        _version("Java", workspace.run([java.java, "-version"], CancellationToken())),
         *["with a cold JVM for each search"] * java.is_cold,
     ]
 
@@ -99,7 +101,7 @@ def _describe_spin(tools: Tools, workspace: Workspace) -> list[str]:
     questions = {"SPIN": [tools.spin, "-V"], tools.compiler: [tools.compiler, "--version"]}
     questions |= {"tcc": ["tcc", "-v"]} if tools.quick_compiler else {}
     return [
-        _version(str(tool), workspace.run(list(map(str, command)), Control()))
+        _version(str(tool), workspace.run(list(map(str, command)), CancellationToken()))
         for tool, command in questions.items()
     ]
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pluscalgen.checking.inquiry import first_overtaking_limit
+from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options
-from pluscalgen.checking.workshop import Workshop
+from pluscalgen.checking.planner import first_overtaking_limit
 from pluscalgen.engines.spin import commands
 from pluscalgen.engines.tlc.engine import Tlc
 from pluscalgen.errors import UsageError
@@ -20,7 +20,7 @@ from pluscalgen.files import write_atomically
 from pluscalgen.language.tree import Description
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from pluscalgen.targets.core_text import print_core
 from pluscalgen.targets.pluscal.module import print_pluscal
 from pluscalgen.targets.promela.model import print_promela
@@ -74,13 +74,13 @@ def export(
 
 def _pluscal(description: Description, request: Request) -> tuple[dict[str, str], list[list[str]]]:
     spec = print_pluscal(lower(description, request))
-    with Workshop(Options("tlc", "local")) as workshop:
-        (tlc,) = workshop.engines
+    with EnginePool(Options("tlc", "local")) as engine_pool:
+        (tlc,) = engine_pool.engines
         assert isinstance(tlc, Tlc)
         module = f"{spec.module}.tla"
-        files = {module: tlc.translated(spec, workshop.control)}
-    java = ["java" if shutil.which("java") else str(toolbox.find_java())]
-    java += ["-XX:+UseParallelGC", "-cp", str(toolbox.find_jar())]
+        files = {module: tlc.translated(spec, engine_pool.cancellation)}
+    java = ["java" if shutil.which("java") else str(discovery.find_java())]
+    java += ["-XX:+UseParallelGC", "-cp", str(discovery.find_jar())]
     lines = [[*java, "pcal.trans", "-nocfg", module]]
     other_fairness = {c.name for c in spec.words.program.liveness if c.fairness != "lingering"}
     files[f"{spec.module}.cfg"] = spec.config(

@@ -1,6 +1,6 @@
 """Adds up the engines' answers for one property."""
 
-from pluscalgen.checking.inquiry import Answer
+from pluscalgen.checking.planner import Answer
 from pluscalgen.engines.base import Cut
 from pluscalgen.language import static, tree
 from pluscalgen.results import Verdict

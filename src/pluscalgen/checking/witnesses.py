@@ -3,49 +3,51 @@
 from contextlib import suppress
 
 from pluscalgen.cancellation import StoppedError
-from pluscalgen.checking.inquiry import Inquiry
+from pluscalgen.checking.planner import SearchPlanner
 from pluscalgen.counterexample import Goal
-from pluscalgen.engines.base import Finding
+from pluscalgen.engines.base import SearchResult
 from pluscalgen.errors import ToolError, UsageError
 from pluscalgen.language import tree
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import VISIT, Request
-from pluscalgen.traces.advice import unreached_cs
+from pluscalgen.traces.lints import unreached_cs
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import Run, needs_loop
 from pluscalgen.traces.shorten import shorten
 
 
-def shortened_run(inquiry: Inquiry, goal: Goal, run: Run | None, *, thorough: bool) -> Run | None:
+def shortened_run(
+    planner: SearchPlanner, goal: Goal, run: Run | None, *, thorough: bool
+) -> Run | None:
     """Without a run, the engine is asked for one. None if it cannot give one."""
-    description = inquiry.description
+    description = planner.description
     is_shortest = run is None
-    run = run or _shortest_run(inquiry, goal)
+    run = run or _shortest_run(planner, goal)
     if run is None:
         return None
     run, is_certain = shorten(description, run, goal)
     if thorough and not (is_shortest or is_certain or needs_loop(goal)):
-        shorter = _shortest_run(inquiry, goal)
+        shorter = _shortest_run(planner, goal)
         if shorter and len(shorter.steps) < len(run.steps):
             run, _ = shorten(description, shorter, goal)
     return run
 
 
-def _shortest_run(inquiry: Inquiry, goal: Goal) -> Run | None:
+def _shortest_run(planner: SearchPlanner, goal: Goal) -> Run | None:
     request = Request((goal.property,), overtaking_limit=goal.overtaken or 1, row=goal.row)
     with suppress(ToolError, StoppedError):
-        if found := inquiry.search(request, Finding(), shortest=True).counterexample:
-            return replay(inquiry.description, found, [goal])[goal]
+        if found := planner.search(request, SearchResult(), shortest=True).counterexample:
+            return replay(planner.description, found, [goal])[goal]
     return None
 
 
-def emptiness_warnings(inquiry: Inquiry) -> list[str]:
+def emptiness_warnings(planner: SearchPlanner) -> list[str]:
     """Reasons why a pass of the properties about `cs` may mean nothing."""
-    description = inquiry.description
+    description = planner.description
     names = [each.name for each in description.processes]
     contenders = [each.name for each in description.processes if has_cs(each.family)]
     unseen, is_certain = unreached_cs(description)
-    absent = [each for each in unseen if is_certain or _never_enters(inquiry, names.index(each))]
+    absent = [each for each in unseen if is_certain or _never_enters(planner, names.index(each))]
     warnings = []
     if absent:
         who = "any process" if absent == contenders else ", ".join(absent)
@@ -55,9 +57,9 @@ def emptiness_warnings(inquiry: Inquiry) -> list[str]:
     return warnings
 
 
-def _never_enters(inquiry: Inquiry, process: int) -> bool:
+def _never_enters(planner: SearchPlanner, process: int) -> bool:
     with suppress(ToolError, StoppedError):
-        return VISIT in inquiry.search(Request((VISIT,), visitor=process), Finding()).held
+        return VISIT in planner.search(Request((VISIT,), visitor=process), SearchResult()).held
     return False
 
 

@@ -24,7 +24,7 @@ from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language.decoding import Source
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.reports.json_report import diagram_to_json
 from pluscalgen.reports.scenario import Exhibit
 from pluscalgen.results import Verdict
@@ -91,7 +91,7 @@ def diagram_command(
         if run is None:
             raise UsageError("there is nothing to draw: leave --only-trace out")
         drawing = Drawing(along(run), brief=brief)
-    diagram = drawing.diagram(meanings.title(description.result()), run, caption)
+    diagram = drawing.diagram(wording.title(description.result()), run, caption)
     diagram.is_excerpt = only_trace
     write_document(_rendered(diagram, output_format), output)
 
@@ -109,7 +109,7 @@ def _verdict(source: Source, overrides: Overrides, options: Options, name: str) 
         result = checker.check(source, overrides, Question((name,)), progress.update)
     verdict = result.properties[name]
     if verdict.status in ("unknown", "violated") and verdict.trace is None:
-        raise ToolError(f"there is no trace of {name}: {'; '.join(meanings.remarks(result))}")
+        raise ToolError(f"there is no trace of {name}: {'; '.join(wording.remarks(result))}")
     return verdict
 
 

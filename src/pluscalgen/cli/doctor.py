@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import click
 
-from pluscalgen.checking.diagnosis import Diagnosis, diagnose
+from pluscalgen.checking.diagnosis import ToolStatus, diagnose
 from pluscalgen.checking.options import RUNNERS, Options
 from pluscalgen.cli import parameters
 from pluscalgen.cli.console import say, style_for, write_document
@@ -43,7 +43,7 @@ def doctor_command(
     sys.exit(0 if any(each.works and each.runner for each in found) else 3)
 
 
-def _show(diagnosis: Diagnosis) -> None:
+def _show(diagnosis: ToolStatus) -> None:
     terminal = Terminal(**style_for(None))
     name = f"{diagnosis.part.upper()}, {diagnosis.runner}" if diagnosis.runner else diagnosis.part
     # Not wrapped, so that a command can be copied.

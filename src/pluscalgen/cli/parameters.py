@@ -15,7 +15,7 @@ from pluscalgen.errors import InputError, UsageError
 from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.machine import CHOICES
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -87,12 +87,12 @@ tool_options = _stacked(
     click.option(
         "--jar",
         metavar="FILE",
-        help=f"Another tla2tools.jar. Also {toolbox.JAR_VARIABLE}.",
+        help=f"Another tla2tools.jar. Also {discovery.JAR_VARIABLE}.",
     ),
     click.option(
         "--docker-base",
         metavar="IMAGE",
-        help=f"The Debian image to build on. Also {toolbox.BASE_VARIABLE}.",
+        help=f"The Debian image to build on. Also {discovery.BASE_VARIABLE}.",
     ),
 )
 

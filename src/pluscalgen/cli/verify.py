@@ -10,8 +10,8 @@ import click
 
 from pluscalgen import catalogue
 from pluscalgen.checking import batch
+from pluscalgen.checking.engine_pool import core_count
 from pluscalgen.checking.options import Options
-from pluscalgen.checking.workshop import core_count
 from pluscalgen.cli import parameters
 from pluscalgen.cli.batch_formats import BATCH_FORMATS, show_batch
 from pluscalgen.cli.console import safe_line, say

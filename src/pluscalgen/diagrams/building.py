@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from pluscalgen.diagrams.folding import Folder
-from pluscalgen.diagrams.model import Diagram, Edge, Node, labelled
-from pluscalgen.diagrams.onlooker import Onlooker
-from pluscalgen.diagrams.space import Space
+from pluscalgen.diagrams.folding import StepFolder
+from pluscalgen.diagrams.inspector import StateInspector
+from pluscalgen.diagrams.model import Box, Diagram, Edge, labelled
+from pluscalgen.diagrams.space import StateSpace
 from pluscalgen.interpreter import State, Step
 from pluscalgen.traces.narrate import snapshot, step_text
 from pluscalgen.traces.run import Run
@@ -14,10 +14,10 @@ from pluscalgen.traces.run import Run
 class Drawing:
     """Which states share a box. In the full diagram, none do."""
 
-    def __init__(self, space: Space, *, brief: bool) -> None:
+    def __init__(self, space: StateSpace, *, brief: bool) -> None:
         self._space, self._brief = space, brief
-        self._onlooker = Onlooker(space.interpreter)
-        folder = Folder(space.interpreter, self._onlooker) if brief else None
+        self._inspector = StateInspector(space.interpreter)
+        folder = StepFolder(space.interpreter, self._inspector) if brief else None
         self._boxes: dict[State, list[State]] = {}
         for state in space.steps:
             self._boxes.setdefault(folder.folded(state) if folder else state, []).append(state)
@@ -38,13 +38,13 @@ class Drawing:
             self._highlight(run, nodes, edges)
         return Diagram(title, nodes, list(edges.values()), self._brief, caption)
 
-    def _node(self, shown: State, members: list[State]) -> Node:
+    def _node(self, shown: State, members: list[State]) -> Box:
         """Every mark is true of some reachable state in the box."""
         space, interpreter = self._space, self._space.interpreter
         inside = {process for state in members for process in interpreter.in_cs(state)}
-        places = enumerate(self._onlooker.places(shown))
-        violated = (name for state in members for name in self._onlooker.violations(space, state))
-        return Node(
+        places = enumerate(self._inspector.places(shown))
+        violated = (name for state in members for name in self._inspector.violations(space, state))
+        return Box(
             tuple(replace(place, in_cs=process in inside) for process, place in places),
             snapshot(interpreter, shown),
             not space.initial.isdisjoint(members),
@@ -61,18 +61,18 @@ class Drawing:
         return source, target, step.actor
 
     def _edge(self, state: State, step: Step) -> Edge:
-        story = self._onlooker.story
-        label = "" if step.flush else story.label(state, step.process)
+        context = self._inspector.context
+        label = "" if step.flush else context.label(state, step.process)
         return Edge(
             self.node_of[state],
             self.node_of[step.state],
-            story.names[step.process],
+            context.names[step.process],
             labelled(label, step_text(step)),
             step.flush,
         )
 
     def _highlight(
-        self, run: Run, nodes: list[Node], edges: dict[tuple[int, int, int], Edge]
+        self, run: Run, nodes: list[Box], edges: dict[tuple[int, int, int], Edge]
     ) -> None:
         for state in run.states:
             nodes[self.node_of[state]].on_trace = True

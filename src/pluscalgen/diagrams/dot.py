@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Iterator
 
 from pluscalgen.diagrams import palette
-from pluscalgen.diagrams.model import Diagram, Edge, Node, Place
-from pluscalgen.diagrams.wording import one_line, place_line, shortened, value_lines
+from pluscalgen.diagrams.labels import one_line, place_line, shortened, value_lines
+from pluscalgen.diagrams.model import Box, Diagram, Edge, Place
 
 _FONT = "Helvetica,Arial,sans-serif"
 _TITLE_WIDTH = 72
@@ -69,7 +69,7 @@ def _heading(diagram: Diagram) -> str:
     return f'<TABLE BORDER="0" CELLSPACING="0">{rows}</TABLE>'
 
 
-def _box(node: Node, has_trace: bool) -> str:
+def _box(node: Box, has_trace: bool) -> str:
     has_status = any(place.cue for place in node.places)
 
     def across(content: str, fill: str) -> str:

@@ -6,16 +6,16 @@ Only steps that touch nothing shared are folded, so no interleaving that matters
 from dataclasses import replace
 from itertools import islice
 
-from pluscalgen.diagrams.onlooker import Onlooker
+from pluscalgen.diagrams.inspector import StateInspector
 from pluscalgen.interpreter import Interpreter, State, Thread
 from pluscalgen.language.traits import traits_of
 
 _LONGEST_FOLD = 1000
 
 
-class Folder:
-    def __init__(self, interpreter: Interpreter, onlooker: Onlooker) -> None:
-        description, self._story = interpreter.description, onlooker.story
+class StepFolder:
+    def __init__(self, interpreter: Interpreter, inspector: StateInspector) -> None:
+        description, self._context = interpreter.description, inspector.context
         # Under priorities, leaving `ncs` stops other processes.
         self._keeps_ncs = description.machine.has_priorities
         machine = replace(description.machine, scheduler="parallel")
@@ -43,7 +43,7 @@ class Folder:
         point = self._unscheduled.point(state, process)
         if point.statement is None or traits_of(point.statement).synchronises:
             return None
-        if self._story.label(state, process) or (point.at_ncs and self._keeps_ncs):
+        if self._context.label(state, process) or (point.at_ncs and self._keeps_ncs):
             return None
         steps = list(islice(self._unscheduled.steps(state, process), 2))
         if len(steps) != 1 or steps[0].outcome != "ok":

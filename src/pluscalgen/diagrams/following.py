@@ -3,9 +3,9 @@
 from pluscalgen.errors import ReplayError
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.results import Trace, TraceStep
+from pluscalgen.traces.context import TraceContext
 from pluscalgen.traces.narrate import snapshot, step_details, step_kind, step_text
 from pluscalgen.traces.run import Run
-from pluscalgen.traces.story import Story
 
 
 def follow(interpreter: Interpreter, trace: Trace) -> Run:
@@ -19,20 +19,20 @@ def follow(interpreter: Interpreter, trace: Trace) -> Run:
         for key, slot in interpreter.layout.slots.items()
     }
     state = initial = next(interpreter.initial_states(given))
-    story, steps = Story(Run(interpreter, initial, ())), []
+    context, steps = TraceContext(Run(interpreter, initial, ())), []
     for told in trace.steps:
-        steps.append(_step(story, state, names.index(told.process), told))
+        steps.append(_step(context, state, names.index(told.process), told))
         state = steps[-1].state
     return Run(interpreter, initial, tuple(steps), trace.loop_start)
 
 
-def _step(story: Story, state: State, process: int, told: TraceStep) -> Step:
+def _step(context: TraceContext, state: State, process: int, told: TraceStep) -> Step:
     """The details name every choice that was made, so just one step fits."""
-    interpreter, details = story.interpreter, set(told.detail.split("; "))
+    interpreter, details = context.interpreter, set(told.detail.split("; "))
     for step in interpreter.moves(state, process):
         if (
             (step_text(step), step_kind(step)) == (told.statement, told.kind)
-            and details.issuperset(step_details(story, state, step))
+            and details.issuperset(step_details(context, state, step))
             and snapshot(interpreter, step.state) == told.state
         ):
             return step

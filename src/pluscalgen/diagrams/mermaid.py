@@ -3,8 +3,8 @@
 import re
 
 from pluscalgen.diagrams import palette
-from pluscalgen.diagrams.model import Diagram, Edge, Node
-from pluscalgen.diagrams.wording import one_line, place_line, value_lines
+from pluscalgen.diagrams.labels import one_line, place_line, value_lines
+from pluscalgen.diagrams.model import Box, Diagram, Edge
 
 _CLASSES = {
     "inCs": f"fill:{palette.IN_CS},stroke:{palette.IN_CS_INK},color:{palette.INK}",
@@ -48,7 +48,7 @@ def _arrow(edges: list[Edge]) -> str:
     return f'{shaft}|"{label}"|'
 
 
-def _lines(node: Node) -> list[str]:
+def _lines(node: Box) -> list[str]:
     places = [
         f"{place.process} {'at' if place.line else 'has'} {place_line(place)}"
         + (f" ({place.cue})" if place.cue else "")
@@ -58,7 +58,7 @@ def _lines(node: Node) -> list[str]:
     return [*places, *value_lines(node.values), *node.remarks, *violations]
 
 
-def _classes(node: Node) -> list[str]:
+def _classes(node: Box) -> list[str]:
     fills = {
         "violates": bool(node.violates),
         "inCs": any(place.in_cs for place in node.places),

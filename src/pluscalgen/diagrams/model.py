@@ -36,7 +36,7 @@ class Place:
 
 
 @dataclass
-class Node:
+class Box:
     places: tuple[Place, ...]
     values: Snapshot
     is_initial: bool
@@ -78,7 +78,7 @@ class Edge:
 @dataclass
 class Diagram:
     title: str
-    nodes: list[Node]
+    nodes: list[Box]
     """In breadth-first order."""
     edges: list[Edge]
     is_brief: bool

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pluscalgen.diagrams.building import Drawing
-from pluscalgen.diagrams.space import Space, explore
+from pluscalgen.diagrams.space import StateSpace, explore
 from pluscalgen.errors import UsageError
 from pluscalgen.interpreter import Interpreter
 
@@ -32,7 +32,7 @@ def drawing_within(interpreter: Interpreter, most: int, *, brief: bool) -> Drawi
     raise UsageError(f"too many states to draw: {file} has {amount}. You can{advice}")
 
 
-def _advice(space: Space, size: int | None, brief: bool) -> Iterator[str]:
+def _advice(space: StateSpace, size: int | None, brief: bool) -> Iterator[str]:
     interpreter, description = space.interpreter, space.interpreter.description
     if size is not None and not brief and (folded := len(Drawing(space, brief=True))) < size:
         yield f"fold local steps away with --brief, which leaves {folded:,} states"

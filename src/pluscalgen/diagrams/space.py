@@ -16,7 +16,7 @@ _WORK_PER_STATE = 20
 
 
 @dataclass
-class Space:
+class StateSpace:
     interpreter: Interpreter
     initial: set[State] = field(default_factory=set)
     steps: dict[State, list[Step]] = field(default_factory=dict)
@@ -26,11 +26,11 @@ class Space:
     """States in which a deadlock or a livelock has set in for good, with the property's name."""
 
 
-def explore(interpreter: Interpreter, most: int) -> Space:
+def explore(interpreter: Interpreter, most: int) -> StateSpace:
     """Gives up, with an incomplete space, once there are more than `most` states."""
     explorer = Explorer(interpreter, most * _WORK_PER_STATE, most)
     graph = explorer.explore()
-    space = Space(interpreter, {graph.states[node] for node in graph.starts})
+    space = StateSpace(interpreter, {graph.states[node] for node in graph.starts})
     for state, edges in zip(graph.states, graph.edges, strict=True):
         space.steps[state] = [step for step, _ in edges]
     space.is_complete = explorer.is_complete
@@ -39,9 +39,9 @@ def explore(interpreter: Interpreter, most: int) -> Space:
     return space
 
 
-def along(run: Run) -> Space:
+def along(run: Run) -> StateSpace:
     """Just the states and steps of the run."""
-    space = Space(run.interpreter, {run.initial}, {state: [] for state in run.states})
+    space = StateSpace(run.interpreter, {run.initial}, {state: [] for state in run.states})
     for before, step in zip(run.states, run.steps, strict=False):
         space.steps[before].append(step)
     return space

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 from pluscalgen.counterexample import Counterexample
-from pluscalgen.engines.journal import Journal
+from pluscalgen.engines.artifacts import ArtifactLog
 from pluscalgen.errors import ToolError
 from pluscalgen.language import tree
 from pluscalgen.lowering.core.actions import Halt
@@ -33,11 +33,11 @@ class OutOfMemoryError(ToolError):
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchJob:
     description: tree.Description
     request: Request
-    control: Control
-    journal: Journal
+    cancellation: CancellationToken
+    artifacts: ArtifactLog
     on_progress: Callable[[int], None]
     """Gets the number of states so far."""
     shortest: bool = False
@@ -45,7 +45,7 @@ class Search:
 
 
 @dataclass
-class Finding:
+class SearchResult:
     """Filled in as the engine goes, so that what it has settled survives a later failure."""
 
     held: set[str] = field(default_factory=set)
@@ -65,7 +65,7 @@ class Finding:
 class Engine(Protocol):
     name: str
 
-    def search(self, search: Search, finding: Finding) -> None:
+    def search(self, search: SearchJob, result: SearchResult) -> None:
         """Settles all properties or finds a counterexample, or raises ToolError or StoppedError."""
 
 

@@ -1,16 +1,16 @@
 """Runs the checked tree directly. It shares no code with the translation, and so tests it."""
 
-from pluscalgen.interpreter.machine import Interpreter, Reading, interpreter_for
-from pluscalgen.interpreter.program import Point
+from pluscalgen.interpreter.process_code import Point
+from pluscalgen.interpreter.semantics import Evaluation, Interpreter, interpreter_for
 from pluscalgen.interpreter.state import RETRY, Event, Fault, Slot, State, Step, Thread
 
 __all__ = [
     "RETRY",
+    "Evaluation",
     "Event",
     "Fault",
     "Interpreter",
     "Point",
-    "Reading",
     "Slot",
     "State",
     "Step",

@@ -5,37 +5,37 @@ from dataclasses import dataclass, replace
 from typing import Any, assert_never
 
 from pluscalgen.interpreter.frame import Code, Frame, failure, locate
-from pluscalgen.interpreter.layout import Cells, Layout
-from pluscalgen.interpreter.program import Program
+from pluscalgen.interpreter.layout import Cells, StateLayout
+from pluscalgen.interpreter.process_code import ProcessCode
 from pluscalgen.interpreter.state import Slot
 from pluscalgen.language import static, tree
 
 
 @dataclass(frozen=True)
-class Scope:
-    layout: Layout
-    programs: list[Program]
+class Environment:
+    layout: StateLayout
+    programs: list[ProcessCode]
     families: Mapping[str, Mapping[int | None, int]]
     """The number of each process, by family and index."""
     process: int | None
     bindings: static.Bindings
 
-    def binding(self, binder: tree.Binder, value: int) -> "Scope":
+    def binding(self, binder: tree.Binder, value: int) -> "Environment":
         return replace(self, bindings={**self.bindings, binder: value})
 
 
-def compile_expression(expression: tree.Expression, scope: Scope) -> Code:
+def compile_expression(expression: tree.Expression, environment: Environment) -> Code:
     match expression:
         case tree.Fixed() | tree.Bound():
-            value = static.evaluate(expression, scope.bindings)
+            value = static.evaluate(expression, environment.bindings)
             return lambda frame: value
         case tree.Cell(process=tree.ProcessName() as owner):
-            return _foreign_local(expression, owner, scope)
+            return _foreign_local(expression, owner, environment)
         case tree.Cell():
-            cells, index = compile_target(expression, scope)
+            cells, index = compile_target(expression, environment)
             return lambda frame: frame.read(cells, index(frame))
         case tree.At(owner, place):
-            number, programs = _process(owner, scope), scope.programs
+            number, programs = _process(owner, environment), environment.programs
 
             def is_at(frame: Frame) -> bool:
                 process: int = number(frame)
@@ -43,46 +43,46 @@ def compile_expression(expression: tree.Expression, scope: Scope) -> Code:
 
             return is_at
         case tree.Unary(symbol, operand):
-            inner = compile_expression(operand, scope)
+            inner = compile_expression(operand, environment)
             if symbol == "not":
                 return lambda frame: not inner(frame)
             return lambda frame: -inner(frame)
         case tree.Binary(symbol, left, right):
-            return _binary(symbol, *_each((left, right), scope))
+            return _binary(symbol, *_each((left, right), environment))
         case tree.TupleComparison(symbol, lefts, rights):
-            return _binary(symbol, _listed(lefts, scope), _listed(rights, scope))
+            return _binary(symbol, _listed(lefts, environment), _listed(rights, environment))
         case tree.Aggregate():
-            return _aggregate(expression, scope)
+            return _aggregate(expression, environment)
         case tree.Choose(bounds):
-            low, high = _each((bounds.low, bounds.high), scope)
+            low, high = _each((bounds.low, bounds.high), environment)
             return lambda frame: frame.choose(range(low(frame), high(frame) + 1))
         case tree.Primitive():
-            return _primitive(expression, scope)
+            return _primitive(expression, environment)
         case _:
             assert_never(expression)
 
 
-def compile_target(cell: tree.Cell, scope: Scope) -> tuple[Cells, Code]:
+def compile_target(cell: tree.Cell, environment: Environment) -> tuple[Cells, Code]:
     """The variable, shared or the process's own, and the code of the subscript."""
-    owner = None if cell.variable.family is None else scope.process
-    return scope.layout.cells[cell.variable, owner], _optional(cell.index, scope)
+    owner = None if cell.variable.family is None else environment.process
+    return environment.layout.cells[cell.variable, owner], _optional(cell.index, environment)
 
 
-def _each(expressions: Iterable[tree.Expression], scope: Scope) -> list[Code]:
-    return [compile_expression(each, scope) for each in expressions]
+def _each(expressions: Iterable[tree.Expression], environment: Environment) -> list[Code]:
+    return [compile_expression(each, environment) for each in expressions]
 
 
-def _listed(expressions: Iterable[tree.Expression], scope: Scope) -> Code:
-    parts = _each(expressions, scope)
+def _listed(expressions: Iterable[tree.Expression], environment: Environment) -> Code:
+    parts = _each(expressions, environment)
     return lambda frame: [part(frame) for part in parts]
 
 
-def _optional(expression: tree.Expression | None, scope: Scope) -> Code:
-    return compile_expression(expression, scope) if expression else lambda frame: None
+def _optional(expression: tree.Expression | None, environment: Environment) -> Code:
+    return compile_expression(expression, environment) if expression else lambda frame: None
 
 
-def _process(name: tree.ProcessName, scope: Scope) -> Code:
-    index, numbers = _optional(name.index, scope), scope.families[name.family]
+def _process(name: tree.ProcessName, environment: Environment) -> Code:
+    index, numbers = _optional(name.index, environment), environment.families[name.family]
 
     def number(frame: Frame) -> int:
         value = index(frame)
@@ -93,8 +93,12 @@ def _process(name: tree.ProcessName, scope: Scope) -> Code:
     return number
 
 
-def _foreign_local(cell: tree.Cell, owner: tree.ProcessName, scope: Scope) -> Code:
-    number, index, cells = _process(owner, scope), _optional(cell.index, scope), scope.layout.cells
+def _foreign_local(cell: tree.Cell, owner: tree.ProcessName, environment: Environment) -> Code:
+    number, index, cells = (
+        _process(owner, environment),
+        _optional(cell.index, environment),
+        environment.layout.cells,
+    )
     return lambda frame: frame.read(cells[cell.variable, number(frame)], index(frame))
 
 
@@ -128,10 +132,10 @@ _FOLDS: dict[str, Callable[[Iterator[Any]], Any]] = {
 }
 
 
-def _aggregate(expression: tree.Aggregate, scope: Scope) -> Code:
+def _aggregate(expression: tree.Aggregate, environment: Environment) -> Code:
     terms: list[tuple[Code | None, Code]] = []
-    for value in static.span(expression.range, scope.bindings):
-        inner, test = scope.binding(expression.binder, value), None
+    for value in static.span(expression.range, environment.bindings):
+        inner, test = environment.binding(expression.binder, value), None
         if expression.filter is not None:
             try:
                 if not static.evaluate(expression.filter, inner.bindings):
@@ -150,9 +154,9 @@ def _aggregate(expression: tree.Aggregate, scope: Scope) -> Code:
     return aggregate
 
 
-def _primitive(call: tree.Primitive, scope: Scope) -> Code:
-    cells, index = compile_target(call.target, scope)
-    arguments = _listed(call.arguments, scope)
+def _primitive(call: tree.Primitive, environment: Environment) -> Code:
+    cells, index = compile_target(call.target, environment)
+    arguments = _listed(call.arguments, environment)
 
     def act(frame: Frame, slot: Slot, given: list[Any]) -> tree.Value:
         old = frame.load(slot)

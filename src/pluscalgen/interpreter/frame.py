@@ -25,7 +25,7 @@ class Blocked(Exception):
     """There is no such step, for now."""
 
 
-class Stopped(Exception):
+class Aborted(Exception):
     """The step leads nowhere."""
 
     def __init__(self, outcome: Literal["cut", "fails"], fault: Fault) -> None:
@@ -34,8 +34,8 @@ class Stopped(Exception):
         self.fault = fault
 
 
-def failure(reason: str) -> Stopped:
-    return Stopped("fails", Fault(reason))
+def failure(reason: str) -> Aborted:
+    return Aborted("fails", Fault(reason))
 
 
 class Frame:
@@ -153,7 +153,7 @@ class Frame:
             )
         if slot.bound is not None and abs(int(value)) > slot.bound:
             reason = f"{slot.name} would become {spell(value)}, past its bound of {slot.bound}"
-            raise Stopped("cut", Fault(reason, slot.key.variable))
+            raise Aborted("cut", Fault(reason, slot.key.variable))
         at = slot.offset
         if slot.key.process is not None:
             self.locals = (*self.locals[:at], value, *self.locals[at + 1 :])
@@ -164,7 +164,7 @@ class Frame:
             self.events.append(("buffer", slot, value))
             return
         else:
-            raise Stopped("cut", Fault("the store buffer is full"))
+            raise Aborted("cut", Fault("the store buffer is full"))
         self.events.append(("write", slot, value))
 
     def _access(self) -> None:

@@ -18,7 +18,7 @@ class Cells:
     """By subscript. That of a scalar is None."""
 
 
-class Layout:
+class StateLayout:
     def __init__(self, description: tree.Description, ignore_bounds: bool) -> None:
         self._ignore_bounds = ignore_bounds
         self.cells: dict[tuple[tree.Variable, int | None], Cells] = {}

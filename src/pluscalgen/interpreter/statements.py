@@ -2,26 +2,26 @@
 
 from typing import assert_never
 
-from pluscalgen.interpreter.expressions import Scope, compile_expression, compile_target
+from pluscalgen.interpreter.expressions import Environment, compile_expression, compile_target
 from pluscalgen.interpreter.frame import Blocked, Code, Frame, failure, locate
 from pluscalgen.interpreter.state import RETRY, Slot, values_read
 from pluscalgen.language import static, tree
 
 
-def compile_step(statement: tree.Statement, scope: Scope) -> Code:
+def compile_step(statement: tree.Statement, environment: Environment) -> Code:
     if isinstance(statement, tree.Leaf) and not isinstance(statement, tree.Await):
-        return _then_onward(_effect(statement, scope))
+        return _then_onward(_effect(statement, environment))
     match statement:
         case tree.If(condition) | tree.While(condition) | tree.Until(condition):
-            test = compile_expression(condition, scope)
+            test = compile_expression(condition, environment)
             return lambda frame: 0 if test(frame) else 1
         case tree.Await(condition):
-            test = compile_expression(condition, scope)
+            test = compile_expression(condition, environment)
             return lambda frame: 0 if test(frame) else RETRY
         case tree.Either(branches):
             return lambda frame: frame.choose(range(len(branches)))
         case tree.Atomic(body):
-            return _atomic(body, scope)
+            return _atomic(body, environment)
         case tree.CriticalSection():
             return lambda frame: 0
         case tree.Repeat() | tree.Loop() | tree.For() | tree.Break() | tree.Goto() | tree.Doorway():
@@ -38,9 +38,9 @@ def _then_onward(effect: Code) -> Code:
     return run
 
 
-def _atomic(body: tree.Block, scope: Scope) -> Code:
-    guard = compile_step(body[0], scope) if isinstance(body[0], tree.Await) else None
-    rest = _sequence([_effect(each, scope) for each in (body[1:] if guard else body)])
+def _atomic(body: tree.Block, environment: Environment) -> Code:
+    guard = compile_step(body[0], environment) if isinstance(body[0], tree.Await) else None
+    rest = _sequence([_effect(each, environment) for each in (body[1:] if guard else body)])
 
     def run(frame: Frame) -> int:
         frame.use_memory()
@@ -60,26 +60,29 @@ def _sequence(effects: list[Code]) -> Code:
     return run
 
 
-def _effect(statement: tree.Statement, scope: Scope) -> Code:
+def _effect(statement: tree.Statement, environment: Environment) -> Code:
     """The code of a statement with one way out. `if` and `for` come here only inside `atomic`."""
     match statement:
         case tree.Assign():
-            return _assignment(statement, scope)
+            return _assignment(statement, environment)
         case tree.Evaluate(call):
-            return compile_expression(call, scope)
+            return compile_expression(call, environment)
         case tree.Swap():
-            return _swap(statement, scope)
+            return _swap(statement, environment)
         case tree.Synchronise():
-            return _synchronise(statement, scope)
+            return _synchronise(statement, environment)
         case tree.Assert():
-            return _assertion(statement, scope)
+            return _assertion(statement, environment)
         case tree.If(condition, then, otherwise):
-            test = compile_expression(condition, scope)
-            yes, no = (_sequence([_effect(s, scope) for s in block]) for block in (then, otherwise))
+            test = compile_expression(condition, environment)
+            yes, no = (
+                _sequence([_effect(s, environment) for s in block]) for block in (then, otherwise)
+            )
             return lambda frame: yes(frame) if test(frame) else no(frame)
         case tree.For(binder=binder, body=body):
             rounds = (
-                scope.binding(binder, k) for k in static.iterations(statement, scope.bindings)
+                environment.binding(binder, k)
+                for k in static.iterations(statement, environment.bindings)
             )
             return _sequence([_effect(each, inner) for inner in rounds for each in body])
         case tree.Simple():
@@ -112,9 +115,9 @@ def _simple(statement: tree.Simple) -> Code:
             assert_never(statement.keyword)
 
 
-def _assignment(statement: tree.Assign, scope: Scope) -> Code:
-    cells, index = compile_target(statement.target, scope)
-    value = compile_expression(statement.value, scope)
+def _assignment(statement: tree.Assign, environment: Environment) -> Code:
+    cells, index = compile_target(statement.target, environment)
+    value = compile_expression(statement.value, environment)
     if statement.operator is None:
         return lambda frame: frame.write(cells, index(frame), value(frame))
     apply = static.STRICT_OPERATORS[statement.operator]
@@ -126,9 +129,9 @@ def _assignment(statement: tree.Assign, scope: Scope) -> Code:
     return update
 
 
-def _swap(statement: tree.Swap, scope: Scope) -> Code:
-    left, left_index = compile_target(statement.left, scope)
-    right, right_index = compile_target(statement.right, scope)
+def _swap(statement: tree.Swap, environment: Environment) -> Code:
+    left, left_index = compile_target(statement.left, environment)
+    right, right_index = compile_target(statement.right, environment)
 
     def act(frame: Frame, first: Slot, second: Slot) -> bool:
         one, other = frame.load(first), frame.load(second)
@@ -143,8 +146,8 @@ def _swap(statement: tree.Swap, scope: Scope) -> Code:
     return swap
 
 
-def _synchronise(statement: tree.Synchronise, scope: Scope) -> Code:
-    cells, index = compile_target(statement.target, scope)
+def _synchronise(statement: tree.Synchronise, environment: Environment) -> Code:
+    cells, index = compile_target(statement.target, environment)
 
     def act(frame: Frame, slot: Slot) -> bool:
         match statement.operation:
@@ -171,8 +174,8 @@ def _synchronise(statement: tree.Synchronise, scope: Scope) -> Code:
     return synchronise
 
 
-def _assertion(statement: tree.Assert, scope: Scope) -> Code:
-    test = compile_expression(statement.condition, scope)
+def _assertion(statement: tree.Assert, environment: Environment) -> Code:
+    test = compile_expression(statement.condition, environment)
 
     def check(frame: Frame) -> None:
         start = len(frame.events)

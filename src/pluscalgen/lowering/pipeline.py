@@ -17,19 +17,19 @@ from pluscalgen.lowering.core.algebra import variables_in
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.lowering.core.terms import Span
 from pluscalgen.lowering.passes.claims import Claims
+from pluscalgen.lowering.passes.copy_propagation import propagate_copies
 from pluscalgen.lowering.passes.guards import hoist_guards
-from pluscalgen.lowering.passes.lifetimes import reset_dead_locals
-from pluscalgen.lowering.passes.locations import resolve_places
-from pluscalgen.lowering.passes.machine import add_scheduler
+from pluscalgen.lowering.passes.interval_analysis import MayOverflowError, infer_ranges
+from pluscalgen.lowering.passes.live_variables import reset_dead_locals
 from pluscalgen.lowering.passes.merging import merge_local_steps
-from pluscalgen.lowering.passes.ranges import MayOverflowError, infer_ranges
-from pluscalgen.lowering.passes.temporaries import tidy
-from pluscalgen.lowering.passes.victims import confine_victims
+from pluscalgen.lowering.passes.place_resolution import resolve_places
+from pluscalgen.lowering.passes.scheduler import add_scheduler
+from pluscalgen.lowering.passes.starvation_pruning import prune_starvation_claims
 from pluscalgen.lowering.passes.waiting import add_waiting_observer
 from pluscalgen.lowering.request import Request
 from pluscalgen.lowering.steps.declarations import declare
 from pluscalgen.lowering.steps.families import FamilyBuilder
-from pluscalgen.lowering.steps.scope import Scope, Symbols
+from pluscalgen.lowering.steps.symbols import Symbols, TranslationContext
 
 RECURSION_LIMIT = 3000
 """The passes and printers take a few frames for each level of a term or a step."""
@@ -51,7 +51,7 @@ def _infer_ranges(program: Program, _symbols: Symbols, request: Request) -> None
 SHARED_PASSES = (
     Pass(
         "copy propagation",
-        lambda program, symbols, request: tidy(program),
+        lambda program, symbols, request: propagate_copies(program),
         "Statements are split into steps: no Access is left.",
     ),
     Pass(
@@ -80,7 +80,9 @@ REQUEST_PASSES = (
     ),
     Pass(
         "claims",
-        lambda program, symbols, request: Claims(program, Scope(symbols), request).add(),
+        lambda program, symbols, request: Claims(
+            program, TranslationContext(symbols), request
+        ).add(),
         "The intervals are known, and no step has been merged away.",
     ),
     Pass(
@@ -101,7 +103,7 @@ REQUEST_PASSES = (
     Pass(
         "starvation pruning",
         lambda program, symbols, request: (
-            confine_victims(program, symbols) if request.merge else None
+            prune_starvation_claims(program, symbols) if request.merge else None
         ),
         "The steps and their guards are final.",
     ),

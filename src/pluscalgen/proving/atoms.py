@@ -6,7 +6,7 @@ from itertools import combinations, islice
 import z3
 
 from pluscalgen.proving.equations import equations
-from pluscalgen.targets.smt.system import Cell, Formula, State, System, subformulas
+from pluscalgen.targets.smt.system import Formula, State, StateVariable, System, subformulas
 
 FEW_VALUES = (8, 120)
 """For plain and for rich atoms: a cell with no more values is compared with each of them."""
@@ -34,7 +34,7 @@ def atoms(system: System, states: Sequence[State], *, rich: bool) -> list[Formul
     return list({each.get_id(): each for each in found}.values())
 
 
-def _against_constants(cell: Cell, values: set[int], rich: bool) -> Iterator[Formula]:
+def _against_constants(cell: StateVariable, values: set[int], rich: bool) -> Iterator[Formula]:
     marks = values if len(values) <= FEW_VALUES[rich] else {0, min(values), *cell.starts[:2]}
     for value in sorted(marks):
         yield from (cell.symbol == value, cell.symbol >= value, cell.symbol <= value)

@@ -9,18 +9,18 @@ from pluscalgen.errors import ReplayError
 from pluscalgen.language.tree import Description
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.lowering.request import Request
-from pluscalgen.proving.induction import Argument, certify, follows, sift
+from pluscalgen.proving.induction import Argument, certify, follows, houdini
 from pluscalgen.proving.proof import ENGINE, Proof, result_of, unknown
-from pluscalgen.proving.search import Search
-from pluscalgen.proving.simulation import Course, Simulator
+from pluscalgen.proving.simulation import ConcretePath, Simulator
 from pluscalgen.proving.solving import Deadline, UndecidedError, example, solver_for, state_in
+from pluscalgen.proving.strategies import Strategies
 from pluscalgen.proving.task import Task
 from pluscalgen.proving.temporaries import holdings
 from pluscalgen.proving.witness import trace_of
 from pluscalgen.proving.write_up import Writer
 from pluscalgen.results import Verdict
 from pluscalgen.targets.smt.encoding import encode
-from pluscalgen.targets.smt.system import Claim, Formula
+from pluscalgen.targets.smt.system import Formula, ProofGoal
 
 _NOT_INDUCTIVE = (
     "induction fails, as shown below: add invariants that rule out the state before the step, "
@@ -48,50 +48,50 @@ class _Attempt:
         self.writer = Writer(self.system, self.held, self.deadline)
         self.asked = [self.system.claims[name] for name in task.properties]
         self.argument = Argument()
-        self.refuted: dict[Claim, Verdict] = {}
+        self.refuted: dict[ProofGoal, Verdict] = {}
 
     def drafts(self) -> Iterator[Proof]:
         starts = solver_for(self.system.start)
         for claim in self.system.claims.values():
             if (model := example(starts, self.deadline, z3.Not(claim.formula))) is not None:
-                self._refute(claim, Course(state_in(model, self.system.symbols), ()))
+                self._refute(claim, ConcretePath(state_in(model, self.system.symbols), ()))
                 yield self._draft()
         with suppress(UndecidedError):
             self._induct([])
             yield self._draft()
         if not self.task.search:
             return
-        search = Search(self.simulator, self.held, self._open, self._invariant, self.deadline)
+        search = Strategies(self.simulator, self.held, self._open, self._invariant, self.deadline)
         for lead in search.leads():
             if isinstance(lead, dict):
-                for claim, course in lead.items():
-                    self._refute(claim, course)
+                for claim, path in lead.items():
+                    self._refute(claim, path)
                     yield self._draft()
             with suppress(UndecidedError):
                 self._induct([] if isinstance(lead, dict) else lead)
                 yield self._draft()
 
-    def _open(self) -> list[Claim]:
+    def _open(self) -> list[ProofGoal]:
         return [c for c in self.asked if c not in self.refuted and c not in self.argument.proved]
 
     def _invariant(self) -> list[Formula]:
         return self.argument.invariant
 
-    def _refute(self, claim: Claim, course: Course) -> None:
+    def _refute(self, claim: ProofGoal, path: ConcretePath) -> None:
         try:
-            trace = trace_of(self.simulator, claim, course)
+            trace = trace_of(self.simulator, claim, path)
             self.refuted[claim] = Verdict("violated", {ENGINE: "violated"}, trace=trace)
         except ReplayError as error:
             self.refuted[claim] = unknown(f"{_INTERNAL}: a trace does not replay ({error})")
-        self.argument.gaps.pop(claim, None)
+        self.argument.ctis.pop(claim, None)
 
     def _induct(self, proposed: Sequence[Formula]) -> None:
         """Replaces the argument by one with more facts, if that one can be certified."""
         system, deadline = self.system, self.deadline
         facts = list({each.get_id(): each for each in (*self.argument.facts, *proposed)}.values())
         claims = [each for each in system.claims.values() if each not in self.refuted]
-        kept, gaps = sift(system, facts, claims, deadline)
-        argument = Argument(facts, [each for each in kept if each.name in self.written], [], gaps)
+        kept, ctis = houdini(system, facts, claims, deadline)
+        argument = Argument(facts, [each for each in kept if each.name in self.written], [], ctis)
         for claim in kept:
             if claim.name not in self.written:
                 is_implied = follows(system, argument.invariant, claim, deadline)
@@ -107,12 +107,12 @@ class _Attempt:
         result = result_of(self.system.description, verdicts)
         return self.writer.write(result, self.argument, with_gaps=bool(self._open()))
 
-    def _verdict(self, claim: Claim) -> Verdict:
+    def _verdict(self, claim: ProofGoal) -> Verdict:
         if claim in self.refuted:
             return self.refuted[claim]
         if claim in self.argument.proved:
             return Verdict("proved", {ENGINE: "proved"})
-        gap = self.argument.gaps.get(claim)
-        if self.task.search or gap is None:
+        cti = self.argument.ctis.get(claim)
+        if self.task.search or cti is None:
             return unknown(self.task.too_late)
-        return unknown(_NOT_INDUCTIVE if any(gap.moves.values()) else _UNDECIDED)
+        return unknown(_NOT_INDUCTIVE if any(cti.moves.values()) else _UNDECIDED)

@@ -5,13 +5,13 @@ from math import gcd
 
 import z3
 
-from pluscalgen.targets.smt.system import Cell, Formula, State
+from pluscalgen.targets.smt.system import Formula, State, StateVariable
 
 LARGEST_FACTOR = 10
 """A larger one is most likely an accident of too few states."""
 
 
-def equations(cells: Sequence[Cell], states: Iterable[State]) -> Iterator[Formula]:
+def equations(cells: Sequence[StateVariable], states: Iterable[State]) -> Iterator[Formula]:
     """Those of two cells or more."""
     size = len(cells) + 1
     # Each row has a factor for each cell, and a constant. Each state can cost one row.

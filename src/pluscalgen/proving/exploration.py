@@ -3,26 +3,26 @@
 from collections import deque
 from collections.abc import Sequence
 
-from pluscalgen.proving.simulation import Course, Simulator, Stride
+from pluscalgen.proving.simulation import ConcretePath, Simulator, Transition
 from pluscalgen.proving.solving import Deadline
-from pluscalgen.targets.smt.system import Claim, State
+from pluscalgen.targets.smt.system import ProofGoal, State
 
 MOST_VALUES_KEPT = 20_000_000
 """In all states together. Past that, only the random runs go on."""
 
 
-class Explorer:
+class Sampler:
     """Searches breadth first and by random runs. Each call goes on from where the last stopped."""
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
         self._starts = simulator.starts()
-        self._origins: dict[State, tuple[State, Stride] | None] = {}
+        self._origins: dict[State, tuple[State, Transition] | None] = {}
         self._queue: deque[State] = deque()
         self._room = MOST_VALUES_KEPT // (len(simulator.system.cells) + 20)
         self._walked: dict[State, None] = {}
-        self._claims: list[Claim] = []
-        self._found: dict[Claim, Course] = {}
+        self._claims: list[ProofGoal] = []
+        self._found: dict[ProofGoal, ConcretePath] = {}
         self.has_seen_all = False
         """As far as the simulator goes: it leaves out some values of a large `choose`."""
 
@@ -30,7 +30,9 @@ class Explorer:
     def states(self) -> list[State]:
         return list(self._walked | self._origins)
 
-    def search(self, claims: Sequence[Claim], size: int, deadline: Deadline) -> dict[Claim, Course]:
+    def search(
+        self, claims: Sequence[ProofGoal], size: int, deadline: Deadline
+    ) -> dict[ProofGoal, ConcretePath]:
         """Visits about `size` more states each way."""
         self._claims, self._found = list(claims), {}
         self._spread(size, deadline)
@@ -53,41 +55,43 @@ class Explorer:
             for claim in self._broken(state):
                 self._report(claim, self._course_to(state))
             for process in simulator.processes:
-                for stride in simulator.strides(state, process):
-                    if stride.move.target is None:
+                for transition in simulator.transitions(state, process):
+                    if transition.move.target is None:
                         for claim in self._broken_by_failure():
-                            start, strides = self._course_to(state)
-                            self._report(claim, Course(start, [*strides, stride]))
-                    elif stride.state not in origins:
-                        origins[stride.state] = (state, stride)
-                        self._queue.append(stride.state)
+                            start, transitions = self._course_to(state)
+                            self._report(claim, ConcretePath(start, [*transitions, transition]))
+                    elif transition.state not in origins:
+                        origins[transition.state] = (state, transition)
+                        self._queue.append(transition.state)
 
     def _walk(self, length: int) -> int:
         start = self._simulator.any_start()
-        strides: list[Stride] = []
-        for stride in self._simulator.walk(start, length):
-            strides.append(stride)
+        transitions: list[Transition] = []
+        for transition in self._simulator.walk(start, length):
+            transitions.append(transition)
             if len(self._walked) < self._room // 4:
-                self._walked[stride.state] = None
-            has_failed = stride.move.target is None
-            for claim in self._broken_by_failure() if has_failed else self._broken(stride.state):
-                self._report(claim, Course(start, list(strides)))
-        return len(strides) + 1
+                self._walked[transition.state] = None
+            has_failed = transition.move.target is None
+            for claim in (
+                self._broken_by_failure() if has_failed else self._broken(transition.state)
+            ):
+                self._report(claim, ConcretePath(start, list(transitions)))
+        return len(transitions) + 1
 
-    def _broken(self, state: State) -> list[Claim]:
+    def _broken(self, state: State) -> list[ProofGoal]:
         return [each for each in self._claims if not self._simulator.holds(each, state)]
 
-    def _broken_by_failure(self) -> list[Claim]:
+    def _broken_by_failure(self) -> list[ProofGoal]:
         return [each for each in self._claims if each.forbids_failures]
 
-    def _report(self, claim: Claim, course: Course) -> None:
+    def _report(self, claim: ProofGoal, path: ConcretePath) -> None:
         self._claims.remove(claim)
-        self._found[claim] = course
+        self._found[claim] = path
 
-    def _course_to(self, state: State) -> Course:
-        strides = []
+    def _course_to(self, state: State) -> ConcretePath:
+        transitions = []
         while (origin := self._origins[state]) is not None:
-            before, stride = origin
-            strides.append(stride)
+            before, transition = origin
+            transitions.append(transition)
             state = before
-        return Course(state, strides[::-1])
+        return ConcretePath(state, transitions[::-1])

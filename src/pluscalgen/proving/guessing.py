@@ -20,7 +20,7 @@ BEAM = 6
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 
-class Literal(NamedTuple):
+class SignedAtom(NamedTuple):
     atom: int
     truth: bool
 
@@ -31,7 +31,7 @@ class Pattern:
 
     places: dict[int, frozenset[int]]
     """By process. One that is not named may be anywhere."""
-    literals: tuple[Literal, ...]
+    literals: tuple[SignedAtom, ...]
 
 
 class Guesser:
@@ -76,7 +76,7 @@ class Guesser:
         here = {process: frozenset({state[process]}) for process in range(len(self._at))}
         held = {cell for process in here for cell in self._held[process][state[process]]}
         literals = [
-            Literal(atom, bool(truth))
+            SignedAtom(atom, bool(truth))
             for atom, truth in enumerate(self._evaluate(state))
             if held.issuperset(self._temporaries[atom])
         ]
@@ -86,16 +86,18 @@ class Guesser:
         chosen = self._weakened(here, chosen, literals)
         return Pattern(self._widened(state, chosen), tuple(sorted(chosen)))
 
-    def _mask(self, literal: Literal) -> int:
+    def _mask(self, literal: SignedAtom) -> int:
         return self._true[literal.atom] ^ (0 if literal.truth else self._all)
 
-    def _samples(self, places: dict[int, frozenset[int]], literals: Iterable[Literal]) -> int:
+    def _samples(self, places: dict[int, frozenset[int]], literals: Iterable[SignedAtom]) -> int:
         masks = [reduce(or_, map(self._at[p].__getitem__, own)) for p, own in places.items()]
         return reduce(and_, (*masks, *map(self._mask, literals)), self._all)
 
-    def _cover(self, here: dict[int, frozenset[int]], literals: list[Literal]) -> list[Literal]:
+    def _cover(
+        self, here: dict[int, frozenset[int]], literals: list[SignedAtom]
+    ) -> list[SignedAtom]:
         """Few literals that no sample has together, with as few of the places as will do."""
-        options: list[tuple[Literal | None, int]] = [
+        options: list[tuple[SignedAtom | None, int]] = [
             (None, self._samples({process: own}, ())) for process, own in here.items()
         ]
         for literal in literals:
@@ -117,8 +119,8 @@ class Guesser:
         return [each for k in taken if (each := options[k][0])]
 
     def _weakened(
-        self, here: dict[int, frozenset[int]], chosen: list[Literal], literals: list[Literal]
-    ) -> list[Literal]:
+        self, here: dict[int, frozenset[int]], chosen: list[SignedAtom], literals: list[SignedAtom]
+    ) -> list[SignedAtom]:
         """Trades `x < y` for `x != y`, say, where that rules out more at no cost."""
         for place, literal in enumerate(chosen):
             others = chosen[:place] + chosen[place + 1 :]
@@ -132,16 +134,16 @@ class Guesser:
             chosen[place] = max(fitting, key=self._breadth)
         return chosen
 
-    def _breadth(self, literal: Literal) -> tuple[int, bool, bool]:
+    def _breadth(self, literal: SignedAtom) -> tuple[int, bool, bool]:
         """Where the samples do not tell, `x <= y` and `x != y` admit more than `x < y`."""
         is_loose = z3.is_eq(self._atoms[literal.atom]) != literal.truth
         return self._mask(literal).bit_count(), is_loose, not literal.truth
 
-    def _holders(self, literals: Iterable[Literal]) -> set[int]:
+    def _holders(self, literals: Iterable[SignedAtom]) -> set[int]:
         cells = (cell for each in literals for cell in self._temporaries[each.atom])
         return {cell.process for cell in cells if cell.process is not None}
 
-    def _widened(self, state: State, literals: list[Literal]) -> dict[int, frozenset[int]]:
+    def _widened(self, state: State, literals: list[SignedAtom]) -> dict[int, frozenset[int]]:
         """A temporary is spoken of only where it means what it means in `state`."""
         places = {process: frozenset({state[process]}) for process in range(len(self._at))}
         holders = self._holders(literals)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import z3
 
 from pluscalgen.proving.solving import Deadline, UndecidedError, is_satisfiable
-from pluscalgen.targets.smt.system import Claim, Formula, System, all_of
+from pluscalgen.targets.smt.system import Formula, ProofGoal, System, all_of
 
 
 def propose(
-    system: System, facts: Sequence[Formula], claim: Claim, deadline: Deadline
+    system: System, facts: Sequence[Formula], claim: ProofGoal, deadline: Deadline
 ) -> list[Formula] | None:
     """Facts that imply the claim, or None if Spacer holds it to be false.
 

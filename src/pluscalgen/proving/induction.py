@@ -8,11 +8,11 @@ from typing import NamedTuple
 import z3
 
 from pluscalgen.proving.solving import PATIENCE, Deadline, UndecidedError, example, solver_for
-from pluscalgen.targets.smt.system import Claim, Formula, Move, System, all_of
+from pluscalgen.targets.smt.system import Formula, GuardedCommand, ProofGoal, System, all_of
 
 
 def certify(
-    system: System, facts: Sequence[Formula], claims: Sequence[Claim], deadline: Deadline
+    system: System, facts: Sequence[Formula], claims: Sequence[ProofGoal], deadline: Deadline
 ) -> bool:
     """Whether the facts hold at the start, are kept by every step, and imply the claims."""
     invariant = all_of([system.domain, *facts])
@@ -24,11 +24,11 @@ def certify(
     return all(example(solver, deadline, doubt) is None for doubt in doubts)
 
 
-class Gap(NamedTuple):
+class CounterexampleToInduction(NamedTuple):
     """Why induction fails for a claim."""
 
-    assumed: tuple[Claim, ...]
-    moves: dict[Move, bool]
+    assumed: tuple[ProofGoal, ...]
+    moves: dict[GuardedCommand, bool]
     """Those that may break it, and whether Z3 has shown that they do."""
 
 
@@ -38,43 +38,43 @@ class Argument:
 
     facts: list[Formula] = field(default_factory=list)
     """Those that the search added."""
-    inductive: list[Claim] = field(default_factory=list)
-    implied: list[Claim] = field(default_factory=list)
-    gaps: dict[Claim, Gap] = field(default_factory=dict)
+    inductive: list[ProofGoal] = field(default_factory=list)
+    implied: list[ProofGoal] = field(default_factory=list)
+    ctis: dict[ProofGoal, CounterexampleToInduction] = field(default_factory=dict)
 
     @property
     def invariant(self) -> list[Formula]:
         return [*self.facts, *(each.formula for each in self.inductive)]
 
     @property
-    def proved(self) -> list[Claim]:
+    def proved(self) -> list[ProofGoal]:
         return [*self.inductive, *self.implied]
 
 
-def sift(
-    system: System, facts: Sequence[Formula], claims: Sequence[Claim], deadline: Deadline
-) -> tuple[list[Claim], dict[Claim, Gap]]:
+def houdini(
+    system: System, facts: Sequence[Formula], claims: Sequence[ProofGoal], deadline: Deadline
+) -> tuple[list[ProofGoal], dict[ProofGoal, CounterexampleToInduction]]:
     """The most claims that are inductive together, given the facts. All hold at the start."""
-    gaps: dict[Claim, Gap] = {}
+    ctis: dict[ProofGoal, CounterexampleToInduction] = {}
     while True:
-        assumed = tuple(each for each in claims if each not in gaps)
+        assumed = tuple(each for each in claims if each not in ctis)
         solver = solver_for(system.domain, *facts, *(each.formula for each in assumed))
         for claim in assumed:
             if moves := dict(_breakers(solver, system.moves, claim, deadline)):
-                gaps[claim] = Gap(assumed, moves)
-        if gaps.keys().isdisjoint(assumed):
-            return list(assumed), gaps
+                ctis[claim] = CounterexampleToInduction(assumed, moves)
+        if ctis.keys().isdisjoint(assumed):
+            return list(assumed), ctis
 
 
-def breaking(move: Move, claim: Claim) -> Formula:
+def breaking(move: GuardedCommand, claim: ProofGoal) -> Formula:
     if move.target is None:
         return z3.And(move.condition, claim.forbids_failures)
     return z3.And(move.condition, z3.Not(move.after(claim.formula)))
 
 
 def _breakers(
-    solver: z3.Solver, moves: Sequence[Move], claim: Claim, deadline: Deadline
-) -> Iterator[tuple[Move, bool]]:
+    solver: z3.Solver, moves: Sequence[GuardedCommand], claim: ProofGoal, deadline: Deadline
+) -> Iterator[tuple[GuardedCommand, bool]]:
     for place, move in enumerate(moves):
         try:
             if example(solver, deadline.within(PATIENCE), breaking(move, claim)) is not None:
@@ -87,7 +87,7 @@ def _breakers(
             return
 
 
-def follows(system: System, facts: Sequence[Formula], claim: Claim, deadline: Deadline) -> bool:
+def follows(system: System, facts: Sequence[Formula], claim: ProofGoal, deadline: Deadline) -> bool:
     with suppress(UndecidedError):
         solver = solver_for(system.domain, *facts)
         return example(solver, deadline.within(PATIENCE), system.violation(claim)) is None

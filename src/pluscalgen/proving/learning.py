@@ -22,7 +22,7 @@ from pluscalgen.proving.solving import (
     solver_for,
     state_in,
 )
-from pluscalgen.targets.smt.system import Claim, Formula, State, any_of, value_in
+from pluscalgen.targets.smt.system import Formula, ProofGoal, State, any_of, value_in
 
 MOST_TO_PRUNE = 60
 WALKS, WALK_LENGTH = 10, 30
@@ -30,7 +30,7 @@ WALKS, WALK_LENGTH = 10, 30
 
 @dataclass(eq=False)
 class _Conjecture:
-    subject: Claim | Pattern
+    subject: ProofGoal | Pattern
     formula: Formula
     assumed: Formula
     """A flag for the solver: it is true before the step."""
@@ -46,7 +46,7 @@ class Learner:
         simulator: Simulator,
         guesser: Guesser,
         facts: Sequence[Formula],
-        claims: Sequence[Claim],
+        claims: Sequence[ProofGoal],
     ) -> None:
         """The facts are proved already, and the claims hold at the start."""
         self._simulator, self._guesser = simulator, guesser
@@ -64,7 +64,7 @@ class Learner:
     def is_done(self) -> bool:
         return not self._goals
 
-    def resume(self, claims: Sequence[Claim], states: Iterable[State]) -> None:
+    def resume(self, claims: Sequence[ProofGoal], states: Iterable[State]) -> None:
         """Keeps only these goals, takes in more samples, and gives the next goal a turn."""
         self._drop([goal for goal in self._goals if goal.subject not in claims])
         self._goals = self._goals[1:] + self._goals[:1]
@@ -85,10 +85,10 @@ class Learner:
             self._examine(doubts[self._goals[0]][0], deadline)
         return None
 
-    def _conjecture(self, subject: Claim | Pattern, formula: Formula) -> _Conjecture:
+    def _conjecture(self, subject: ProofGoal | Pattern, formula: Formula) -> _Conjecture:
         new = _Conjecture(subject, formula, z3.FreshBool(), z3.FreshBool())
         ways = [z3.And(self._steps, z3.Not(z3.substitute(formula, *self._renaming)))]
-        if isinstance(subject, Claim) and subject.forbids_failures:
+        if isinstance(subject, ProofGoal) and subject.forbids_failures:
             ways += (z3.And(z3.Not(self._steps), m.condition) for m in self._system.failures)
         self._solver.add(z3.Implies(new.assumed, formula), z3.Implies(new.doubted, any_of(ways)))
         self._conjectures[new.assumed.get_id()] = new
@@ -122,9 +122,9 @@ class Learner:
 
     def _admit(self, state: State) -> None:
         walks = (self._simulator.walk(state, WALK_LENGTH) for _ in range(WALKS))
-        states = {state, *(stride.state for walk in walks for stride in walk)}
+        states = {state, *(transition.state for walk in walks for transition in walk)}
         self._sample(states)
-        claims = {g: g.subject for g in self._goals if isinstance(g.subject, Claim)}
+        claims = {g: g.subject for g in self._goals if isinstance(g.subject, ProofGoal)}
         holds = self._simulator.holds
         self._drop([g for g, c in claims.items() if not all(holds(c, each) for each in states)])
 

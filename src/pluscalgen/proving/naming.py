@@ -7,13 +7,13 @@ from pluscalgen.language import tree
 from pluscalgen.language.walk import is_ncs
 from pluscalgen.proving.temporaries import Holdings
 from pluscalgen.results import Value
-from pluscalgen.targets.smt.system import Cell, Location, State, System, stretches
+from pluscalgen.targets.smt.system import ControlPoint, State, StateVariable, System, stretches
 
 
 class Places:
     """Of one process: `p1`, `cs` or the line `14`; `14.2` is its second access."""
 
-    def __init__(self, locations: list[Location]) -> None:
+    def __init__(self, locations: list[ControlPoint]) -> None:
         self._locations = locations
         self.statements = [each.label.statement for each in locations]
         self.names = _statement_names([each for each in dict.fromkeys(self.statements) if each])
@@ -63,13 +63,13 @@ def _statement_names(statements: list[tree.Statement]) -> dict[tree.Statement, s
     return {s: min(options(s), key=lambda name: uses[name] > 1) for s in statements}
 
 
-class Names:
+class UserNames:
     def __init__(self, system: System, held: Holdings) -> None:
         self.system, self._held = system, held
         self.processes = [each.name for each in system.description.processes]
         self.places = [Places(each) for each in system.locations]
 
-    def cell(self, cell: Cell, where: Mapping[int, Collection[int]]) -> str | None:
+    def cell(self, cell: StateVariable, where: Mapping[int, Collection[int]]) -> str | None:
         """None for a temporary, unless it has one meaning in all the places `where` it may be."""
         assert cell.variable is not None
         name = cell.variable.name + ("" if cell.subscript is None else f"[{cell.subscript}]")
@@ -81,7 +81,7 @@ class Names:
                 return None
         return f"{self.processes[cell.process]}.{name}"
 
-    def _temporary(self, cell: Cell, process: int, place: int) -> str:
+    def _temporary(self, cell: StateVariable, process: int, place: int) -> str:
         names = {
             each: "partial" if source is each else f"read({self.cell(source, {})})"
             for each, source in self._held[process][place].items()

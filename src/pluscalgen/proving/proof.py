@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from pluscalgen.language.tree import Description
 from pluscalgen.results import Result, Value, Verdict
-from pluscalgen.traces.advice import single_reference_note
+from pluscalgen.traces.lints import single_reference_note
 
 ENGINE = "z3"
 FOUND = "(found)"
@@ -22,7 +22,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Row:
+class ProofRow:
     """One statement, for all processes of its family, all rounds and all accesses."""
 
     family: str
@@ -53,7 +53,7 @@ class Breach:
 class Proof:
     result: Result
     columns: tuple[Column, ...] = ()
-    rows: tuple[Row, ...] = ()
+    rows: tuple[ProofRow, ...] = ()
     implied: tuple[str, ...] = ()
     """The properties that need no column, as they follow from the proved ones."""
     facts: tuple[str | None, ...] = ()

@@ -6,7 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from pluscalgen.proving.evaluation import evaluator
-from pluscalgen.targets.smt.system import Claim, Move, State, System
+from pluscalgen.targets.smt.system import GuardedCommand, ProofGoal, State, System
 
 MOST_VALUES = 12
 """Of a `choose` with more, the two ends and some others are tried."""
@@ -15,18 +15,18 @@ LARGEST = 10**18
 """A run is not followed past this, as repeated squaring would fill the memory."""
 
 
-class Stride(NamedTuple):
-    move: Move
+class Transition(NamedTuple):
+    move: GuardedCommand
     choices: tuple[int, ...]
     state: State
     """After the move."""
 
 
-class Course(NamedTuple):
+class ConcretePath(NamedTuple):
     """A run of the transition system."""
 
     start: State
-    strides: Sequence[Stride]
+    transitions: Sequence[Transition]
 
 
 class Simulator:
@@ -34,7 +34,7 @@ class Simulator:
         self.system = system
         self.random = Random(0)
         self._code: dict[tuple[int, int], list[_MoveCode]] = {}
-        self._moves: dict[tuple[int, int], list[Move]] = {}
+        self._moves: dict[tuple[int, int], list[GuardedCommand]] = {}
         for move in system.moves:
             self._moves.setdefault((move.process, move.source), []).append(move)
         self._claims = {c: evaluator(system, [c.formula]) for c in system.claims.values()}
@@ -46,10 +46,10 @@ class Simulator:
     def any_start(self) -> State:
         return tuple(self.random.choice(cell.starts) for cell in self.system.cells)
 
-    def holds(self, claim: Claim, state: State) -> bool:
+    def holds(self, claim: ProofGoal, state: State) -> bool:
         return bool(self._claims[claim](state)[0])
 
-    def strides(self, state: State, process: int) -> list[Stride]:
+    def transitions(self, state: State, process: int) -> list[Transition]:
         """Those that fail leave the state as it is."""
         key = (process, state[process])
         if key not in self._code:
@@ -59,10 +59,10 @@ class Simulator:
             for choices in code.choices(state, self.random) if code.ranges else ((),):
                 after = code.effect(state, choices)
                 if after is not None and max(after) < LARGEST and min(after) > -LARGEST:
-                    found.append(Stride(code.move, choices, after))
+                    found.append(Transition(code.move, choices, after))
         return found
 
-    def walk(self, state: State, length: int) -> Iterator[Stride]:
+    def walk(self, state: State, length: int) -> Iterator[Transition]:
         """A random run. Each has its own pace, as a race needs some process to lag."""
         random = self.random
         persistence = random.choice((0.0, 0.5, 0.8, 0.9))
@@ -70,20 +70,20 @@ class Simulator:
         for _ in range(length):
             if random.random() >= persistence:
                 process = random.choice(self.processes)
-            options = self.strides(state, process)
+            options = self.transitions(state, process)
             if not options:
-                options = [s for each in self.processes for s in self.strides(state, each)]
+                options = [s for each in self.processes for s in self.transitions(state, each)]
             if not options:
                 return
-            stride = random.choice(options)
-            yield stride
-            if stride.move.target is None:
+            transition = random.choice(options)
+            yield transition
+            if transition.move.target is None:
                 return
-            state, process = stride.state, stride.move.process
+            state, process = transition.state, transition.move.process
 
 
 class _MoveCode:
-    def __init__(self, system: System, move: Move) -> None:
+    def __init__(self, system: System, move: GuardedCommand) -> None:
         self.move = move
         symbols = [each.symbol for each in move.choices]
         after = [move.updates.get(cell, cell.symbol) for cell in system.cells]

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 import z3
 
-from pluscalgen.targets.smt.system import Formula, Move, State, System, all_of, any_of, value_in
+from pluscalgen.targets.smt.system import (
+    Formula,
+    GuardedCommand,
+    State,
+    System,
+    all_of,
+    any_of,
+    value_in,
+)
 
 PATIENCE = 10.0
 """Seconds for one query about claims that may be false, so that it does not hold up the rest."""
@@ -72,7 +80,9 @@ def copies(system: System, suffix: str) -> list[Formula]:
     return [z3.Const(f"{each}{suffix}", each.sort()) for each in system.symbols]
 
 
-def relation(system: System, after: Sequence[Formula]) -> tuple[Formula, dict[Move, Formula]]:
+def relation(
+    system: System, after: Sequence[Formula]
+) -> tuple[Formula, dict[GuardedCommand, Formula]]:
     """Some step leads to the state `after`; and for each step, a flag that implies it does."""
     flags = {move: z3.Bool(f"move{number}") for number, move in enumerate(system.steps)}
     parts = [any_of(flags.values())]

@@ -2,9 +2,9 @@
 
 from typing import TypeAlias
 
-from pluscalgen.targets.smt.system import Cell, Move, System
+from pluscalgen.targets.smt.system import GuardedCommand, StateVariable, System
 
-Holdings: TypeAlias = list[list[dict[Cell, Cell]]]
+Holdings: TypeAlias = list[list[dict[StateVariable, StateVariable]]]
 """By process and location: each temporary that matters there, and the cell that it is a copy of.
 
 One that was computed, or that has several sources, stands for itself.
@@ -28,7 +28,12 @@ def holdings(system: System) -> Holdings:
     return held
 
 
-def _source(system: System, move: Move, cell: Cell, before: dict[Cell, Cell]) -> Cell | None:
+def _source(
+    system: System,
+    move: GuardedCommand,
+    cell: StateVariable,
+    before: dict[StateVariable, StateVariable],
+) -> StateVariable | None:
     """None while nothing is known of the temporary that is copied."""
     copied = system.cell_of(move.updates.get(cell, cell.symbol))
     if copied is None or copied.role != "temporary":
@@ -37,8 +42,8 @@ def _source(system: System, move: Move, cell: Cell, before: dict[Cell, Cell]) ->
     return cell if source is copied else source
 
 
-def _live(system: System) -> list[list[set[Cell]]]:
-    live: list[list[set[Cell]]] = [[set() for _ in places] for places in system.locations]
+def _live(system: System) -> list[list[set[StateVariable]]]:
+    live: list[list[set[StateVariable]]] = [[set() for _ in places] for places in system.locations]
     for move in system.moves:
         for cell in system.cells_in(move.condition, *move.updates.values()):
             if cell.role == "temporary" and cell.process == move.process:

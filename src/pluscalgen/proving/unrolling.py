@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import z3
 
-from pluscalgen.proving.simulation import Course, Stride
+from pluscalgen.proving.simulation import ConcretePath, Transition
 from pluscalgen.proving.solving import (
     Deadline,
     UndecidedError,
@@ -15,10 +15,17 @@ from pluscalgen.proving.solving import (
     solver_for,
     state_in,
 )
-from pluscalgen.targets.smt.system import Claim, Formula, Move, System, any_of, value_in
+from pluscalgen.targets.smt.system import (
+    Formula,
+    GuardedCommand,
+    ProofGoal,
+    System,
+    any_of,
+    value_in,
+)
 
 
-class Unroller:
+class BoundedModelChecker:
     """Each call goes on from the depth at which the last stopped."""
 
     def __init__(self, system: System) -> None:
@@ -30,7 +37,9 @@ class Unroller:
         self._depth = 0
         self._solver = solver_for(self._at(0, system.start))
 
-    def search(self, claims: Sequence[Claim], deadline: Deadline) -> dict[Claim, Course]:
+    def search(
+        self, claims: Sequence[ProofGoal], deadline: Deadline
+    ) -> dict[ProofGoal, ConcretePath]:
         violations = {claim: self._system.violation(claim) for claim in claims}
         with suppress(UndecidedError):
             while violations:
@@ -50,18 +59,18 @@ class Unroller:
             self._renamings.append(list(pairs))
         return z3.substitute(formula, *self._renamings[depth])
 
-    def _course(self, model: z3.ModelRef, claim: Claim) -> Course:
+    def _course(self, model: z3.ModelRef, claim: ProofGoal) -> ConcretePath:
         system, last = self._system, self._depth
         states = [state_in(model, copies(system, f"@{depth}")) for depth in range(last + 1)]
 
-        def stride(depth: int, conditions: dict[Move, Formula]) -> list[Stride]:
+        def transition(depth: int, conditions: dict[GuardedCommand, Formula]) -> list[Transition]:
             for move, condition in conditions.items():
                 if value_in(model, self._at(depth, condition)):
                     choices = state_in(model, [self._at(depth, c.symbol) for c in move.choices])
-                    return [Stride(move, choices, states[min(depth + 1, last)])]
+                    return [Transition(move, choices, states[min(depth + 1, last)])]
             return []
 
-        strides = [each for depth in range(last) for each in stride(depth, self._flags)]
+        transitions = [each for depth in range(last) for each in transition(depth, self._flags)]
         if claim.forbids_failures:
-            strides += stride(last, {move: move.condition for move in system.failures})
-        return Course(states[0], strides)
+            transitions += transition(last, {move: move.condition for move in system.failures})
+        return ConcretePath(states[0], transitions)

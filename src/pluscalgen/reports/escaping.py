@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from pluscalgen.diagrams.wording import one_line
+from pluscalgen.diagrams.labels import one_line
 
 # An underscore inside a word starts no emphasis, so names such as `want_p` stay readable.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|~$#!]|(?<![^\W_])_|_(?![^\W_])")

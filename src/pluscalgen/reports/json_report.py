@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from pluscalgen.diagrams.wording import by_variable
+from pluscalgen.diagrams.labels import by_variable
 from pluscalgen.results import Result, Snapshot, Trace, TraceStep, Verdict
 
 if TYPE_CHECKING:
-    from pluscalgen.diagrams.model import Diagram, Edge, Node
+    from pluscalgen.diagrams.model import Box, Diagram, Edge
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
@@ -79,7 +79,7 @@ def _buffers(state: Snapshot) -> dict[str, list[list[object]]]:
     return {process: [[*write] for write in writes] for process, writes in state.buffers.items()}
 
 
-def _node(number: int, node: Node) -> dict[str, Any]:
+def _node(number: int, node: Box) -> dict[str, Any]:
     processes = {
         place.process: {
             "line": place.line,

@@ -3,22 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from pluscalgen.diagrams.wording import one_line
+from pluscalgen.diagrams.labels import one_line
 from pluscalgen.language.tree import Description
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.reports.escaping import code_spans, markdown
 from pluscalgen.reports.listing import cites_lines, listings, shared_declarations
-from pluscalgen.reports.scenario import Action, Exhibit, Reading, Scenario, scenario
+from pluscalgen.reports.scenario import Exhibit, Reading, Scenario, StepText, scenario
 from pluscalgen.results import Result
 
 
 def render_markdown(description: Description, result: Result, shown: Sequence[Exhibit]) -> str:
-    blocks = [f"## {markdown(meanings.title(result))}", _algorithm(description, cites_lines(shown))]
+    blocks = [f"## {markdown(wording.title(result))}", _algorithm(description, cites_lines(shown))]
     if result.properties:
         blocks.append(_verdicts(result))
-    blocks += (f"> {_prose(remark)}" for remark in meanings.remarks(result))
+    blocks += (f"> {_prose(remark)}" for remark in wording.remarks(result))
     for exhibit in shown:
-        mark = f"{meanings.MARKS[exhibit.status]} " if exhibit.status else ""
+        mark = f"{wording.MARKS[exhibit.status]} " if exhibit.status else ""
         table = scenario(exhibit.trace)
         blocks += [f"### {markdown(mark + exhibit.title)}", _scenario(table)]
         blocks += (_prose(text) for text in (table.footnote, *exhibit.explanations) if text)
@@ -59,9 +59,9 @@ def _verdicts(result: Result) -> str:
     rows = (
         (
             _code(name),
-            f"{markdown(meanings.MARKS[verdict.status])} {verdict.status}",
-            markdown(meanings.summary(name, verdict, result.observed)),
-            markdown(meanings.engines_behind(verdict)),
+            f"{markdown(wording.MARKS[verdict.status])} {verdict.status}",
+            markdown(wording.summary(name, verdict, result.observed)),
+            markdown(wording.engines_behind(verdict)),
         )
         for name, verdict in result.properties.items()
     )
@@ -85,7 +85,7 @@ def _rows(table: Scenario, width: int) -> Iterator[list[str]]:
         yield [loop[0], f"**{table.loop_caption}**", *loop[2:]]
 
 
-def _action(action: Action, is_end: bool) -> str:
+def _action(action: StepText, is_end: bool) -> str:
     note = markdown(action.note)
     return f"{_code(action.text)} {note and (f'**{note}**' if is_end else f'*({note})*')}".strip()
 

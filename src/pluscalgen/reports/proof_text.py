@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import groupby, zip_longest
 
 from pluscalgen.proving.proof import FOUND, Breach, Mark, Proof
-from pluscalgen.reports.meanings import spell, summary
 from pluscalgen.reports.terminal import Terminal, columns, wrap
 from pluscalgen.reports.text import render_result
+from pluscalgen.reports.wording import spell, summary
 from pluscalgen.results import Verdict
-from pluscalgen.traces.story import series
+from pluscalgen.traces.context import series
 
 MOST_FACTS = 40
 _MARKS: dict[Mark, tuple[str, str, str, str]] = {

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from pluscalgen.reports.meanings import spell
+from pluscalgen.reports.wording import spell
 from pluscalgen.results import Result, Snapshot, Status, Trace, TraceStep
 
 
-class Action(NamedTuple):
+class StepText(NamedTuple):
     """An entry in a process's column. Either part may be empty."""
 
     text: str = ""
@@ -26,7 +26,7 @@ class Reading(NamedTuple):
 class Row:
     kind: Literal["start", "step", "idle", "end"]
     """`idle` says why processes take no step in the loop. `end` is a finite trace's last state."""
-    actions: tuple[Action, ...]
+    actions: tuple[StepText, ...]
     readings: tuple[Reading, ...]
     """One for each variable, and then one for each store buffer."""
     number: int | None = None
@@ -137,12 +137,14 @@ def scenario(trace: Trace) -> Scenario:
         earlier = [each.text for each in before.readings] if before else texts
         return tuple(Reading(text, text != old) for text, old in zip(texts, earlier, strict=True))
 
-    def notes(by_process: dict[str, str]) -> tuple[Action, ...]:
-        return tuple(Action(note=by_process.get(name, "")) for name in processes)
+    def notes(by_process: dict[str, str]) -> tuple[StepText, ...]:
+        return tuple(StepText(note=by_process.get(name, "")) for name in processes)
 
     rows = [Row("start", notes({}), readings(trace.initial))]
     for number, step in enumerate(trace.steps, 1):
-        actions = tuple(action_of(step) if name == step.process else Action() for name in processes)
+        actions = tuple(
+            action_of(step) if name == step.process else StepText() for name in processes
+        )
         rows.append(Row("step", actions, readings(step.state, rows[-1]), number, step))
     last = readings(trace.steps[-1].state if trace.steps else trace.initial)
     if trace.loop_start is None and trace.ending:
@@ -160,10 +162,10 @@ def scenario(trace: Trace) -> Scenario:
     )
 
 
-def action_of(step: TraceStep) -> Action:
+def action_of(step: TraceStep) -> StepText:
     text = f"{step.label}: {step.statement}" if step.label else step.statement
     fate = step.kind if step.kind in ("waits", "fails") else ""
-    return Action(text, "; ".join(filter(None, (step.detail, fate))))
+    return StepText(text, "; ".join(filter(None, (step.detail, fate))))
 
 
 def _cell(state: Snapshot, name: str) -> str:

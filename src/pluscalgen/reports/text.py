@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.reports.scenario import Exhibit, exhibits, scenario
 from pluscalgen.reports.terminal import Terminal, columns, wrap
 from pluscalgen.reports.text_table import table_lines
@@ -28,7 +28,7 @@ def render_result(
     terminal = Terminal(width, colour, ascii_only)
     return _joined(
         [
-            terminal.paragraph(meanings.title(result), style="strong"),
+            terminal.paragraph(wording.title(result), style="strong"),
             list(_verdicts(result, terminal)),
             *(_exhibit(each, terminal) for each in exhibits(result)),
             list(_reasons(result, terminal)),
@@ -60,9 +60,9 @@ def _mark(status: Status, terminal: Terminal) -> tuple[str, str]:
 def _verdicts(result: Result, terminal: Terminal) -> Iterator[str]:
     verdicts = result.properties
     names = {name: terminal.clean(name) for name in verdicts}
-    engines = {name: terminal.clean(meanings.engines_behind(v)) for name, v in verdicts.items()}
+    engines = {name: terminal.clean(wording.engines_behind(v)) for name, v in verdicts.items()}
     summaries = {
-        name: terminal.clean(meanings.summary(name, verdict, result.observed))
+        name: terminal.clean(wording.summary(name, verdict, result.observed))
         for name, verdict in verdicts.items()
     }
     name_width = max((w for w in map(columns, names.values()) if w <= _LONGEST_NAME), default=0)
@@ -109,10 +109,10 @@ def _table(trace: Trace, terminal: Terminal) -> list[str]:
 
 
 def _reasons(result: Result, terminal: Terminal) -> Iterator[str]:
-    for status, reason in meanings.reasons(result):
+    for status, reason in wording.reasons(result):
         yield from terminal.paragraph(reason, f"{_mark(status, terminal)[0]} ")
 
 
 def _disagreements(result: Result, terminal: Terminal) -> Iterator[str]:
-    for text in meanings.disagreements(result):
+    for text in wording.disagreements(result):
         yield from terminal.paragraph(text, "!!! ", "alarm")

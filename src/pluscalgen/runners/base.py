@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 
 LineListener = Callable[[str], None]
 
@@ -49,7 +49,10 @@ class Workspace(Protocol):
     def read(self, name: str) -> str: ...
 
     def run(
-        self, command: Sequence[str], control: Control, listener: LineListener | None = None
+        self,
+        command: Sequence[str],
+        cancellation: CancellationToken,
+        listener: LineListener | None = None,
     ) -> Completed:
         """Runs in the folder, and raises StoppedError if the control stops it."""
 

@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 from pluscalgen.errors import ToolError
-from pluscalgen.runners import reaper, toolbox
+from pluscalgen.runners import discovery, reaper
 from pluscalgen.runners.base import Completed, LineListener, Tools, collect
 
 Process = subprocess.Popen[str]
@@ -66,11 +66,11 @@ class LocalRunner:
     @cached_property
     def tools(self) -> Tools:
         return Tools(
-            toolbox.find_java(),
-            toolbox.find_jar(self._jar),
-            toolbox.find_spin(),
-            toolbox.find_compiler(),
-            toolbox.find_quick_compiler(),
+            discovery.find_java(),
+            discovery.find_jar(self._jar),
+            discovery.find_spin(),
+            discovery.find_compiler(),
+            discovery.find_quick_compiler(),
         )
 
     def describe(self) -> str:
@@ -176,15 +176,18 @@ class LocalWorkspace:
             return (self.folder / name).read_text(encoding="utf-8", errors="replace")
 
     def run(
-        self, command: Sequence[str], control: Control, listener: LineListener | None = None
+        self,
+        command: Sequence[str],
+        cancellation: CancellationToken,
+        listener: LineListener | None = None,
     ) -> Completed:
-        control.raise_if_stopped()
+        cancellation.raise_if_stopped()
         process = LocalProcess(self.runner, command, self.folder)
         output = None
         try:
-            with control.on_stop(process.kill):
+            with cancellation.on_stop(process.kill):
                 output = collect(process.lines, listener)
         finally:
             code = process.finish(kill=output is None)
-        control.raise_if_stopped()
+        cancellation.raise_if_stopped()
         return Completed(code, output)

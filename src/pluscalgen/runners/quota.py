@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pluscalgen.cancellation import POLL_SECONDS, Control
+from pluscalgen.cancellation import POLL_SECONDS, CancellationToken
 
 
 class Quota:
@@ -18,13 +18,13 @@ class Quota:
         self._changed = threading.Condition()
 
     @contextmanager
-    def take(self, control: Control, *, everything: bool = False) -> Iterator[int]:
+    def take(self, cancellation: CancellationToken, *, everything: bool = False) -> Iterator[int]:
         shares, ticket = self.parts if everything else 1, object()
         with self._changed:
             self._queue.append(ticket)
             try:
                 while self._queue[0] is not ticket or self._free < shares:
-                    control.raise_if_stopped()
+                    cancellation.raise_if_stopped()
                     self._changed.wait(POLL_SECONDS)
             finally:
                 self._queue.remove(ticket)

@@ -10,7 +10,7 @@ from pluscalgen.errors import UsageError
 from pluscalgen.interpreter import Interpreter
 from pluscalgen.interpreter.state import spell
 from pluscalgen.language import tree
-from pluscalgen.traces.story import series
+from pluscalgen.traces.context import series
 
 MOST_STEPS = 2000
 _MOVE = re.compile(r"([^.:*]+)(?:(\.flush)|((?::-?[0-9]{1,12})*))(?:\*([0-9]{1,12}))?")

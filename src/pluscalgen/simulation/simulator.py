@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from pluscalgen.counterexample import CellKey, Goal
-from pluscalgen.diagrams.onlooker import Onlooker
+from pluscalgen.diagrams.inspector import StateInspector
 from pluscalgen.diagrams.space import along
 from pluscalgen.interpreter import Interpreter, State, Step
 from pluscalgen.interpreter.state import spell
@@ -13,10 +13,10 @@ from pluscalgen.language import tree
 from pluscalgen.language.traits import traits_of
 from pluscalgen.results import Trace
 from pluscalgen.simulation.schedule import Move
+from pluscalgen.traces.context import TraceContext, sentences, series
 from pluscalgen.traces.explain_finite import explain_finite
 from pluscalgen.traces.narrate import narrate
 from pluscalgen.traces.run import Run
-from pluscalgen.traces.story import Story, sentences, series
 
 _MOST_LISTED = 8
 
@@ -39,38 +39,38 @@ def play(
     interpreter: Interpreter, moves: Sequence[Move], starts: Mapping[CellKey, tree.Value]
 ) -> Performance:
     initial = next(interpreter.initial_states(starts))
-    onlooker, steps, refusal = Onlooker(interpreter), list[Step](), ""
+    inspector, steps, refusal = StateInspector(interpreter), list[Step](), ""
     for number, move in enumerate(moves, 1):
         try:
             if steps and steps[-1].outcome == "fails":
                 raise _Impossible(f"step {number - 1} fails, and no run goes on after that")
-            steps.append(_step(onlooker.story, steps[-1].state if steps else initial, move))
+            steps.append(_step(inspector.context, steps[-1].state if steps else initial, move))
         except _Impossible as reason:
             refusal = f"step {number} of the schedule is impossible: {reason}."
             if not (steps and steps[-1].fault):
-                refusal += f" {_who_can(onlooker.story, steps[-1].state if steps else initial)}."
+                refusal += f" {_who_can(inspector.context, steps[-1].state if steps else initial)}."
             break
     run = Run(interpreter, initial, tuple(steps))
     trace = narrate(interpreter.description, run)
-    told = " ".join(_findings(onlooker, run))
+    told = " ".join(_findings(inspector, run))
     trace = replace(trace, headline="A chosen run", explanation=told)
     return Performance(trace, tuple(_defaults(run, moves, starts)), refusal)
 
 
-def _step(story: Story, state: State, move: Move) -> Step:
-    interpreter, name = story.interpreter, story.names[move.process]
+def _step(context: TraceContext, state: State, move: Move) -> Step:
+    interpreter, name = context.interpreter, context.names[move.process]
     if move.flush:
-        if not story.description.machine.has_store_buffers:
+        if not context.description.machine.has_store_buffers:
             raise _Impossible("there are store buffers only under --memory tso")
         if step := next(interpreter.flushes(state, move.process), None):
             return step
         raise _Impossible(f"the store buffer of {name} is empty")
     if not interpreter.is_able(state, move.process):
-        raise _Impossible(f"{name} {_obstacle(story, state, move.process)}")
-    first = isinstance(story.statement(state, move.process), tree.Either)
+        raise _Impossible(f"{name} {_obstacle(context, state, move.process)}")
+    first = isinstance(context.statement(state, move.process), tree.Either)
     choices = tuple(each - first for each in move.choices)
     step = next(interpreter.steps(state, move.process, choices), None)
-    place = story.place(state, move.process)
+    place = context.place(state, move.process)
     if step is None or len(step.choices) < len(choices):
         possible = islice(interpreter.steps(state, move.process), _MOST_LISTED + 1)
         words = [name + "".join(f":{c + first}" for c in each.choices) for each in possible]
@@ -84,48 +84,48 @@ def _step(story: Story, state: State, move: Move) -> Step:
     return step
 
 
-def _obstacle(story: Story, state: State, process: int) -> str:
-    interpreter, place = story.interpreter, story.place(state, process)
-    statement = story.statement(state, process)
+def _obstacle(context: TraceContext, state: State, process: int) -> str:
+    interpreter, place = context.interpreter, context.place(state, process)
+    statement = context.statement(state, process)
     if statement is None:
         return "has ended"
     if (other := interpreter.preempted_by(state, process)) is not None:
         masks = other == state.uninterruptible
         why = "has disabled interrupts" if masks else "is ready and has a higher priority"
-        return f"cannot run, as {story.names[other]} {why}"
+        return f"cannot run, as {context.names[other]} {why}"
     if interpreter.is_blocked(state, process):
         return f"is blocked at {place}, as {traits_of(statement).obstacle}"
     return f"waits at {place} until its store buffer is empty"
 
 
-def _who_can(story: Story, state: State) -> str:
+def _who_can(context: TraceContext, state: State) -> str:
     able = [
-        *(name for k, name in enumerate(story.names) if story.interpreter.is_able(state, k)),
-        *(f"{name}.flush" for k, name in enumerate(story.names) if state.threads[k].buffer),
+        *(name for k, name in enumerate(context.names) if context.interpreter.is_able(state, k)),
+        *(f"{name}.flush" for k, name in enumerate(context.names) if state.threads[k].buffer),
     ]
     return f"Possible here: {', '.join(able)}" if able else "Nobody can move"
 
 
-def _findings(onlooker: Onlooker, run: Run) -> Iterator[str]:
+def _findings(inspector: StateInspector, run: Run) -> Iterator[str]:
     """Each violation where it first shows, and then how the run ends."""
     interpreter, space, seen = run.interpreter, along(run), {"assertions"}
     for length, state in enumerate(run.states):
-        for name in [each for each in onlooker.violations(space, state) if each not in seen]:
+        for name in [each for each in inspector.violations(space, state) if each not in seen]:
             seen.add(name)
-            story = Story(replace(run, steps=run.steps[:length]))
-            yield f"{explain_finite(story, Goal(name)).explanation} This violates {name}."
+            context = TraceContext(replace(run, steps=run.steps[:length]))
+            yield f"{explain_finite(context, Goal(name)).explanation} This violates {name}."
     unfinished = [k for k in interpreter.processes if not interpreter.has_ended(run.last, k)]
-    if "assertions" in onlooker.violations(space, run.last):
-        yield explain_finite(Story(run), Goal("assertions")).explanation
+    if "assertions" in inspector.violations(space, run.last):
+        yield explain_finite(TraceContext(run), Goal("assertions")).explanation
     elif interpreter.is_final(run.last) and interpreter.description.observe:
-        yield explain_finite(Story(run), Goal("outcomes")).explanation
+        yield explain_finite(TraceContext(run), Goal("outcomes")).explanation
     elif (
         unfinished
         and not any(thread.buffer for thread in run.last.threads)
-        and all(onlooker.hindrance(run.last, each) for each in unfinished)
+        and all(inspector.hindrance(run.last, each) for each in unfinished)
     ):
         verb = "is" if len(unfinished) == 1 else "are"
-        yield sentences(f"Now {onlooker.story.listed(unfinished)} {verb} stuck for good")
+        yield sentences(f"Now {inspector.context.listed(unfinished)} {verb} stuck for good")
 
 
 def _defaults(run: Run, moves: Sequence[Move], starts: Mapping[CellKey, object]) -> Iterator[str]:

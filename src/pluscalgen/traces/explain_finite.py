@@ -8,42 +8,49 @@ from pluscalgen.interpreter.state import spell, values_read
 from pluscalgen.language import tree
 from pluscalgen.language.walk import expressions_in, is_ncs
 from pluscalgen.properties import property_named
-from pluscalgen.traces.finite import watcher
-from pluscalgen.traces.story import Access, Account, Story, in_steps, sentences, series
+from pluscalgen.traces.context import (
+    Explanation,
+    SharedAccess,
+    TraceContext,
+    in_steps,
+    sentences,
+    series,
+)
+from pluscalgen.traces.finite import monitor_for
 from pluscalgen.traces.waiting import arrives
 
 
-def explain_finite(story: Story, goal: Goal) -> Account:
+def explain_finite(context: TraceContext, goal: Goal) -> Explanation:
     match claim := property_named(goal.property).claim:
         case "mutex":
-            return _mutex(story)
+            return _mutex(context)
         case "assertions":
-            return _assertions(story)
+            return _assertions(context)
         case "outcomes":
-            return _outcome(story)
+            return _outcome(context)
         case "fifo":
-            return _fifo(story, goal)
+            return _fifo(context, goal)
         case "overtaking":
-            return _overtaking(story, goal)
+            return _overtaking(context, goal)
         case "invariant":
-            return _invariant(story, story.description.invariant(goal.property))
+            return _invariant(context, context.description.invariant(goal.property))
         case "liveness":
             raise AssertionError(f"no finite run violates {goal.property}")
         case _:
             assert_never(claim)
 
 
-def formulas_of(story: Story, goal: Goal | None) -> list[tree.Formula]:
+def formulas_of(context: TraceContext, goal: Goal | None) -> list[tree.Formula]:
     """Those that the goal is about, if any."""
     name = goal.property if goal else None
-    if name in (None, "outcomes", "assertions") and story.interpreter.is_final(story.run.last):
-        return list(story.description.observe)
-    return [each for each in story.description.invariants if each.name == name]
+    if name in (None, "outcomes", "assertions") and context.interpreter.is_final(context.run.last):
+        return list(context.description.observe)
+    return [each for each in context.description.invariants if each.name == name]
 
 
-def wait_in_question(story: Story, goal: Goal) -> tuple[int, int] | None:
+def wait_in_question(context: TraceContext, goal: Goal) -> tuple[int, int] | None:
     """The process that is passed or overtaken, and the step with which it starts to wait."""
-    memos = watcher(story.interpreter, goal).memos(story.run)
+    memos = monitor_for(context.interpreter, goal).memos(context.run)
     if goal.property == "fifo":
         victim = memos[-1].passed
     elif most := max(memos[-1].overtaken):
@@ -56,150 +63,155 @@ def wait_in_question(story: Story, goal: Goal) -> tuple[int, int] | None:
     return victim, since
 
 
-def waits_from(story: Story, victim: int, since: int) -> str:
+def waits_from(context: TraceContext, victim: int, since: int) -> str:
     if not since:
-        return f"{story.names[victim]} is waiting from the start"
+        return f"{context.names[victim]} is waiting from the start"
     return (
-        f"{story.names[victim]} finishes its doorway in step {since}, and is waiting from then on"
+        f"{context.names[victim]} finishes its doorway in step {since}, and is waiting from then on"
     )
 
 
-def _when(story: Story) -> str:
-    return f"After step {len(story.run.steps)}" if story.run.steps else "At the start"
+def _when(context: TraceContext) -> str:
+    return f"After step {len(context.run.steps)}" if context.run.steps else "At the start"
 
 
-def _mutex(story: Story) -> Account:
-    inside = story.interpreter.in_cs(story.run.last)
-    both = story.listed(inside)
-    causes = [cause for each in inside[:2] if (cause := _stale_read(story, each))]
+def _mutex(context: TraceContext) -> Explanation:
+    inside = context.interpreter.in_cs(context.run.last)
+    both = context.listed(inside)
+    causes = [cause for each in inside[:2] if (cause := _stale_read(context, each))]
     disables = any(
         isinstance(step.statement, tree.Simple) and step.statement.keyword == "disable_interrupts"
-        for step in story.run.steps
+        for step in context.run.steps
     )
-    if disables and not story.description.machine.can_preempt:
+    if disables and not context.description.machine.can_preempt:
         causes.append("Disabling interrupts does not stop a process on another processor")
-    fact = f"{_when(story)}, {both} are in the critical section together"
-    return Account(f"{both} are in cs together", sentences(fact, *causes))
+    fact = f"{_when(context)}, {both} are in the critical section together"
+    return Explanation(f"{both} are in cs together", sentences(fact, *causes))
 
 
-def _stale_read(story: Story, process: int) -> str | None:
+def _stale_read(context: TraceContext, process: int) -> str | None:
     """A value that the process saw on its way in, and that another process had yet to change."""
-    own = [(n, step) for n, step in story.numbered() if step.process == process]
+    own = [(n, step) for n, step in context.numbered() if step.process == process]
     first = 1 + max((n for n, s in own if is_ncs(s.statement) or s.exit == RETRY), default=0)
-    accesses = story.shared_accesses(first)
+    accesses = context.shared_accesses(first)
     acting = {n for n, step in own if not isinstance(step.statement, tree.Assert)}
     latest = {each.slot: each for each in accesses if each.number in acting and each.is_read}
     for read in sorted(latest.values(), key=lambda each: -each.number):
-        seen = f"{story.names[process]} reads {read} in step {read.number}"
-        for other, thread in enumerate(story.states[read.number].threads):
+        seen = f"{context.names[process]} reads {read} in step {read.number}"
+        for other, thread in enumerate(context.states[read.number].threads):
             pending = dict(thread.buffer).get(read.slot.offset, read.value)
             if other != process and pending != read.value:
                 write = f"{read.slot.name} := {spell(pending)}"
-                return f"{seen}, while {write} is still in the store buffer of {story.names[other]}"
+                return (
+                    f"{seen}, while {write} is still in the store buffer of {context.names[other]}"
+                )
         for later in accesses:
             changes = not later.is_read and later.slot == read.slot and later.value != read.value
             if changes and later.process != process and later.number > read.number:
-                writer = story.names[later.process]
+                writer = context.names[later.process]
                 return f"{seen}, before {writer} writes {later} in step {later.number}"
     return None
 
 
-def _assertions(story: Story) -> Account:
-    steps = story.run.steps
+def _assertions(context: TraceContext) -> Explanation:
+    steps = context.run.steps
     if steps and (fault := steps[-1].fault):
-        name, place = story.names[steps[-1].process], story.place(story.run.last, steps[-1].process)
+        name, place = (
+            context.names[steps[-1].process],
+            context.place(context.run.last, steps[-1].process),
+        )
         assert steps[-1].statement is not None
         line = steps[-1].statement.position.line
         at = "" if fault.reason.startswith("`") else f" at {place}"
         fact = f"In step {len(steps)}, {name} fails{at} on line {line}: {fault.reason}"
-        return Account(f"{name} fails on line {line}", sentences(fact, _lost_update(story)))
+        return Explanation(f"{name} fails on line {line}", sentences(fact, _lost_update(context)))
     formula, reason = next(
         (each, fault.reason)
-        for each in story.description.observe
-        if (fault := story.interpreter.evaluate(each, story.run.last).fault)
+        for each in context.description.observe
+        if (fault := context.interpreter.evaluate(each, context.run.last).fault)
     )
     fact = f"All processes have ended, and the observed `{formula.text}` has no value: {reason}"
-    return Account("an observed expression has no value", sentences(fact))
+    return Explanation("an observed expression has no value", sentences(fact))
 
 
-def _invariant(story: Story, invariant: tree.Formula) -> Account:
-    last = story.run.last
-    reading = story.interpreter.evaluate(invariant, last)
-    fact = f"{_when(story)}, `{invariant.text}`"
+def _invariant(context: TraceContext, invariant: tree.Formula) -> Explanation:
+    last = context.run.last
+    reading = context.interpreter.evaluate(invariant, last)
+    fact = f"{_when(context)}, `{invariant.text}`"
     if reading.fault:
-        return Account(
+        return Explanation(
             "has no value in some state", sentences(f"{fact} has no value: {reading.fault.reason}")
         )
     parts = expressions_in(invariant.expression)
     located = {each.process.family for each in parts if isinstance(each, tree.At)}
     reasons = values_read(reading.events, None) + [
-        f"{process.name} is at {story.place(last, number)}"
-        for number, process in enumerate(story.description.processes)
+        f"{process.name} is at {context.place(last, number)}"
+        for number, process in enumerate(context.description.processes)
         if process.family.name in located
     ]
     because = f": {series(reasons, most=12)}" if reasons else ""
-    return Account(f"false {_when(story).lower()}", sentences(f"{fact} is false{because}"))
+    return Explanation(f"false {_when(context).lower()}", sentences(f"{fact} is false{because}"))
 
 
-def _outcome(story: Story) -> Account:
-    row = story.interpreter.row(story.run.last) or ()
-    columns = zip(story.description.observe, row, strict=True)
+def _outcome(context: TraceContext) -> Explanation:
+    row = context.interpreter.row(context.run.last) or ()
+    columns = zip(context.description.observe, row, strict=True)
     values = series((f"{each.name} = {spell(value)}" for each, value in columns), most=12)
     fact = f"All processes have ended, with {values}"
-    return Account(f"a run that ends with {values}", sentences(fact, _lost_update(story)))
+    return Explanation(f"a run that ends with {values}", sentences(fact, _lost_update(context)))
 
 
-def _lost_update(story: Story) -> str | None:
+def _lost_update(context: TraceContext) -> str | None:
     """The first write that wipes out one made since the writer last looked."""
-    reads: dict[object, Access] = {}
-    writes: dict[object, Access] = {}
-    for access in story.shared_accesses():
+    reads: dict[object, SharedAccess] = {}
+    writes: dict[object, SharedAccess] = {}
+    for access in context.shared_accesses():
         if access.is_read:
             reads[access.process, access.slot] = access
-        elif not story.run.steps[access.number - 1].flush:
+        elif not context.run.steps[access.number - 1].flush:
             read = reads.pop((access.process, access.slot), None)
             lost = writes.get(access.slot)
             if read and lost and lost.number > read.number and access.kind == "write":
                 return (
-                    f"{story.names[access.process]} reads {read} in step {read.number} and writes "
+                    f"{context.names[access.process]} reads {read} in step {read.number} and writes "
                     f"{access} in step {access.number}, so the update that "
-                    f"{story.names[lost.process]} makes in step {lost.number} is lost"
+                    f"{context.names[lost.process]} makes in step {lost.number} is lost"
                 )
             writes[access.slot] = access
     return None
 
 
-def _fifo(story: Story, goal: Goal) -> Account:
-    wait = wait_in_question(story, goal)
+def _fifo(context: TraceContext, goal: Goal) -> Explanation:
+    wait = wait_in_question(context, goal)
     assert wait is not None
-    later = story.run.steps[-1].process
+    later = context.run.steps[-1].process
     left = max(
-        n for n, step in story.numbered() if step.process == later and is_ncs(step.statement)
+        n for n, step in context.numbered() if step.process == later and is_ncs(step.statement)
     )
-    first, second = story.names[wait[0]], story.names[later]
+    first, second = context.names[wait[0]], context.names[later]
     passes = (
         f"{second} leaves ncs later, in step {left}, "
-        f"yet arrives at cs first, in step {len(story.run.steps)}"
+        f"yet arrives at cs first, in step {len(context.run.steps)}"
     )
-    return Account(
+    return Explanation(
         f"{second} comes after {first} but enters first",
-        sentences(waits_from(story, *wait), passes),
+        sentences(waits_from(context, *wait), passes),
     )
 
 
-def _overtaking(story: Story, goal: Goal) -> Account:
-    wait = wait_in_question(story, goal)
+def _overtaking(context: TraceContext, goal: Goal) -> Explanation:
+    wait = wait_in_question(context, goal)
     if wait is None:
-        return Account("nobody is overtaken", "Nobody arrives at cs while another is waiting.")
+        return Explanation("nobody is overtaken", "Nobody arrives at cs while another is waiting.")
     victim, since = wait
     arrivals = [
-        (n, step) for n, step in story.numbered(since + 1) if arrives(story.interpreter, step)
+        (n, step) for n, step in context.numbered(since + 1) if arrives(context.interpreter, step)
     ]
     others = sorted({step.process for _, step in arrivals})
     times = {1: "once", 2: "twice"}.get(len(arrivals), f"{len(arrivals)} times")
     overtakes = (
-        f"Meanwhile {story.listed(others)} arrive{'s' * (len(others) == 1)} at cs, "
+        f"Meanwhile {context.listed(others)} arrive{'s' * (len(others) == 1)} at cs, "
         f"{in_steps([number for number, _ in arrivals])}"
     )
-    headline = f"{story.names[victim]} is overtaken {times}"
-    return Account(headline, sentences(waits_from(story, victim, since), overtakes))
+    headline = f"{context.names[victim]} is overtaken {times}"
+    return Explanation(headline, sentences(waits_from(context, victim, since), overtakes))

@@ -12,7 +12,7 @@ from pluscalgen.traces.run import Run
 from pluscalgen.traces.waiting import Queue, arrives, queue_after, queue_at_start
 
 
-class Watcher(NamedTuple):
+class Monitor(NamedTuple):
     """Reads a run step by step, and keeps a hashable memo of what it needs from the past."""
 
     reached: Callable[[Any, State], bool]
@@ -44,12 +44,12 @@ class Tally(NamedTuple):
     overtaken: tuple[int, ...]
 
 
-def watcher(interpreter: Interpreter, goal: Goal) -> Watcher:
+def monitor_for(interpreter: Interpreter, goal: Goal) -> Monitor:
     match claim := property_named(goal.property).claim:
         case "mutex":
-            return Watcher(lambda _, state: len(interpreter.in_cs(state)) > 1)
+            return Monitor(lambda _, state: len(interpreter.in_cs(state)) > 1)
         case "assertions":
-            return Watcher(
+            return Monitor(
                 lambda failed, state: (
                     bool(failed) or (interpreter.is_final(state) and interpreter.row(state) is None)
                 ),
@@ -57,14 +57,14 @@ def watcher(interpreter: Interpreter, goal: Goal) -> Watcher:
                 sees_failures=True,
             )
         case "outcomes":
-            return Watcher(lambda _, state: _ends_with(interpreter, state, goal))
+            return Monitor(lambda _, state: _ends_with(interpreter, state, goal))
         case "fifo":
-            return _order_watcher(interpreter)
+            return _order_monitor(interpreter)
         case "overtaking":
-            return _tally_watcher(interpreter, goal.overtaken or 0)
+            return _tally_monitor(interpreter, goal.overtaken or 0)
         case "invariant":
             invariant = interpreter.description.invariant(goal.property)
-            return Watcher(lambda _, state: not interpreter.holds(invariant, state))
+            return Monitor(lambda _, state: not interpreter.holds(invariant, state))
         case "liveness":
             raise AssertionError(f"no finite run violates {goal.property}")
         case _:
@@ -88,7 +88,7 @@ def _remembered(advance: Callable[[Any, Step], Any]) -> Callable[[Any, Step], An
     return recall
 
 
-def _order_watcher(interpreter: Interpreter) -> Watcher:
+def _order_monitor(interpreter: Interpreter) -> Monitor:
     def advance(order: Order, step: Step) -> Order:
         queue, ahead = queue_after(interpreter, order.queue, step), order.ahead
         if ahead and step.process not in queue.waiting:
@@ -100,20 +100,20 @@ def _order_watcher(interpreter: Interpreter) -> Watcher:
             passed = min((first for first, later in ahead if later == step.process), default=None)
         return Order(queue, ahead, passed)
 
-    return Watcher(
+    return Monitor(
         lambda order, _: order.passed is not None,
         lambda state: Order(queue_at_start(interpreter, state)),
         _remembered(advance),
     )
 
 
-def _tally_watcher(interpreter: Interpreter, times: int) -> Watcher:
+def _tally_monitor(interpreter: Interpreter, times: int) -> Monitor:
     def advance(tally: Tally, step: Step) -> Tally:
         queue, more = queue_after(interpreter, tally.queue, step), arrives(interpreter, step)
         counts = enumerate(tally.overtaken)
         return Tally(queue, tuple(n + more if each in queue.waiting else 0 for each, n in counts))
 
-    return Watcher(
+    return Monitor(
         lambda tally, _: max(tally.overtaken) >= times,
         lambda state: Tally(queue_at_start(interpreter, state), (0,) * len(state.threads)),
         _remembered(advance),
@@ -122,7 +122,7 @@ def _tally_watcher(interpreter: Interpreter, times: int) -> Watcher:
 
 def shortest_finite(graph: Graph, goal: Goal, budget: Budget) -> Run | None:
     """A shortest run of `graph` that shows the goal. Raises `Exhausted`."""
-    reached, start, advance, sees_failures = watcher(graph.interpreter, goal)
+    reached, start, advance, sees_failures = monitor_for(graph.interpreter, goal)
 
     def moves(key: tuple[int, Any]) -> Iterator[tuple[Step, tuple[int, Any]]]:
         node, memo = key
@@ -134,7 +134,7 @@ def shortest_finite(graph: Graph, goal: Goal, budget: Budget) -> Run | None:
     for layer in layers([(node, start(graph.states[node])) for node in graph.starts], moves):
         found = [t for (node, memo), t in layer.items() if reached(memo, graph.states[node])]
         if found:
-            best = min(found, key=lambda trail: trail.switches)
+            best = min(found, key=lambda paths: paths.switches)
             ways = map(best.unwind, best.last_steps or [-1])
             runs = (Run(graph.interpreter, graph.states[k[0]], tuple(steps)) for k, steps in ways)
             return min(runs, key=lambda run: run.cost)

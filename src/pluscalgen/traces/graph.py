@@ -47,47 +47,49 @@ class Budget:
 
 
 @dataclass(eq=False, slots=True)
-class Trail(Generic[Key]):
+class ShortestPaths(Generic[Key]):
     """The shortest ways to `key` that switch least often from one actor to another."""
 
     key: Key
     length: int
     switches: int
-    last_steps: "dict[int, tuple[Trail[Key], Step]]"
+    last_steps: "dict[int, tuple[ShortestPaths[Key], Step]]"
     """By actor."""
 
     def unwind(self, last_actor: int = -1) -> tuple[Key, list[Step]]:
         """The start and the steps of one such way, which `last_actor` ends if it can."""
-        trail, steps, next_actor = self, [], last_actor
-        while trail.last_steps:
-            if next_actor not in trail.last_steps:
-                next_actor = next(iter(trail.last_steps))
-            trail, step = trail.last_steps[next_actor]
+        paths, steps, next_actor = self, [], last_actor
+        while paths.last_steps:
+            if next_actor not in paths.last_steps:
+                next_actor = next(iter(paths.last_steps))
+            paths, step = paths.last_steps[next_actor]
             steps.append(step)
-        return trail.key, steps[::-1]
+        return paths.key, steps[::-1]
 
 
 def layers(
     starts: Iterable[Key], moves: Callable[[Key], Iterable[tuple[Step, Key]]]
-) -> Iterator[dict[Key, Trail[Key]]]:
+) -> Iterator[dict[Key, ShortestPaths[Key]]]:
     """Breadth first: what is first reached in no steps, in one step, and so on."""
-    layer = {key: Trail(key, 0, 0, {}) for key in starts}
+    layer = {key: ShortestPaths(key, 0, 0, {}) for key in starts}
     seen: set[Key] = set()
     while layer:
         yield layer
         seen.update(layer)
-        following: dict[Key, Trail[Key]] = {}
-        for key, trail in layer.items():
+        following: dict[Key, ShortestPaths[Key]] = {}
+        for key, paths in layer.items():
             checkpoint()
             for step, target in moves(key):
                 if target in seen:
                     continue
                 actor = step.actor
-                switches = trail.switches + (actor not in trail.last_steps)
+                switches = paths.switches + (actor not in paths.last_steps)
                 known = following.get(target)
                 if known is None or switches < known.switches:
-                    last_steps = {actor: (trail, step)}
-                    following[target] = Trail(target, trail.length + 1, switches, last_steps)
+                    last_steps = {actor: (paths, step)}
+                    following[target] = ShortestPaths(
+                        target, paths.length + 1, switches, last_steps
+                    )
                 elif switches == known.switches:
-                    known.last_steps.setdefault(actor, (trail, step))
+                    known.last_steps.setdefault(actor, (paths, step))
         layer = following

@@ -8,13 +8,13 @@ from pluscalgen.components import components
 from pluscalgen.counterexample import Goal
 from pluscalgen.interpreter import Step
 from pluscalgen.traces.acceptance import AcceptanceCondition, acceptance_conditions, acceptance_of
-from pluscalgen.traces.graph import Budget, Exhausted, Graph, Trail, layers
+from pluscalgen.traces.graph import Budget, Exhausted, Graph, ShortestPaths, layers
 from pluscalgen.traces.run import Run
 from pluscalgen.traces.waiting import Queue, queue_after, queue_at_start
 
 
 @dataclass(frozen=True)
-class _Trap:
+class _FairComponent:
     """A strongly connected part of the graph that has a loop with all that a condition demands."""
 
     demands: int
@@ -28,37 +28,37 @@ def best_lasso(graph: Graph, goal: Goal, budget: Budget, rival: Run | None = Non
     queues = [Queue()] * len(graph.states)
     if acceptance_of(goal).victim == "waiting":
         graph, queues = _with_queues(graph)
-    stems: dict[int, Trail[int]] = {}
+    stems: dict[int, ShortestPaths[int]] = {}
     for length, layer in enumerate(layers(graph.starts, graph.onward)):
         if rival and length > len(rival.steps):
             break
         stems |= layer
     entries = [
-        (stems[node], trap)
+        (stems[node], component)
         for condition in acceptance_conditions(graph.interpreter, goal)
-        for trap in _traps(
+        for component in _fair_components(
             graph, [n for n in stems if condition.admits(graph.states[n], queues[n])], condition
         )
-        for node in trap.edges
+        for node in component.edges
     ]
     if not entries:
         return rival
     entries.sort(key=lambda entry: entry[0].length)
 
-    def lasso(stem: Trail[int], loop: list[Step]) -> Run:
+    def lasso(stem: ShortestPaths[int], loop: list[Step]) -> Run:
         start, steps = stem.unwind()
         return Run(graph.interpreter, graph.states[start], (*steps, *loop), len(steps))
 
-    stem, trap = entries[0]
-    best = lasso(stem, _some_loop(trap, stem.key))
+    stem, component = entries[0]
+    best = lasso(stem, _some_loop(component, stem.key))
     if rival and rival.cost <= best.cost:
         best = rival
     with suppress(Exhausted):
-        for stem, trap in entries:
+        for stem, component in entries:
             room = len(best.steps) - stem.length
             if room < 0:
                 break
-            if (loop := _shortest_loop(trap, stem.key, stems, room, budget)) is not None:
+            if (loop := _shortest_loop(component, stem.key, stems, room, budget)) is not None:
                 budget.spend(stem.length)
                 best = min(best, lasso(stem, loop), key=lambda run: run.cost)
     return best
@@ -85,7 +85,9 @@ def _with_queues(graph: Graph) -> tuple[Graph, list[Queue]]:
     return split, [queue for _, queue in keys]
 
 
-def _traps(graph: Graph, nodes: list[int], condition: AcceptanceCondition) -> Iterator[_Trap]:
+def _fair_components(
+    graph: Graph, nodes: list[int], condition: AcceptanceCondition
+) -> Iterator[_FairComponent]:
     states, admitted, demands = graph.states, set(nodes), condition.demands
     allowed = {
         node: [
@@ -100,7 +102,7 @@ def _traps(graph: Graph, nodes: list[int], condition: AcceptanceCondition) -> It
         first = component[0]
         if len(component) == 1 and first not in targets[first]:
             if _all_linger(graph, first, condition) and condition.can_last(states[first]):
-                yield _Trap(demands, {first: []}, {first: demands})
+                yield _FairComponent(demands, {first: []}, {first: demands})
             continue
         excused = {
             node: condition.excused(states[node], _movers(graph, node)) for node in component
@@ -118,7 +120,7 @@ def _traps(graph: Graph, nodes: list[int], condition: AcceptanceCondition) -> It
             for _, _, bits in each:
                 met |= bits
         if met == demands:
-            yield _Trap(demands, edges, excused)
+            yield _FairComponent(demands, edges, excused)
 
 
 def _movers(graph: Graph, node: int) -> int:
@@ -134,42 +136,46 @@ def _all_linger(graph: Graph, node: int, condition: AcceptanceCondition) -> bool
     )
 
 
-def _some_loop(trap: _Trap, entry: int) -> list[Step]:
+def _some_loop(component: _FairComponent, entry: int) -> list[Step]:
     """Walks to the nearest unmet demand until there is none, and then back."""
     loop: list[Step] = []
-    here, met = entry, trap.excused[entry]
+    here, met = entry, component.excused[entry]
 
     def moves(key: tuple[int, int]) -> list[tuple[Step, tuple[int, int]]]:
-        return [(step, (target, met | bits)) for step, target, bits in trap.edges[key[0]]]
+        return [(step, (target, met | bits)) for step, target, bits in component.edges[key[0]]]
 
-    while (here, met) != (entry, trap.demands):
-        trail = next(
-            trail
+    while (here, met) != (entry, component.demands):
+        paths = next(
+            paths
             for layer in layers([(here, met)], moves)
-            for (node, now), trail in layer.items()
-            if now != met or (node, now) == (entry, trap.demands)
+            for (node, now), paths in layer.items()
+            if now != met or (node, now) == (entry, component.demands)
         )
-        here, met = trail.key
-        loop += trail.unwind()[1]
+        here, met = paths.key
+        loop += paths.unwind()[1]
     return loop
 
 
 def _shortest_loop(
-    trap: _Trap, entry: int, stems: dict[int, Trail[int]], room: int, budget: Budget
+    component: _FairComponent,
+    entry: int,
+    stems: dict[int, ShortestPaths[int]],
+    room: int,
+    budget: Budget,
 ) -> list[Step] | None:
     depth = stems[entry].length
 
     def moves(key: tuple[int, int]) -> Iterator[tuple[Step, tuple[int, int]]]:
         node, met = key
-        budget.spend(len(trap.edges[node]))
-        for step, target, bits in trap.edges[node]:
+        budget.spend(len(component.edges[node]))
+        for step, target, bits in component.edges[node]:
             # A loop through a node nearer the start is better entered there.
             if stems[target].length >= depth:
                 yield step, (target, met | bits)
 
     for _, layer in zip(
-        range(room + 1), layers([(entry, trap.excused[entry])], moves), strict=False
+        range(room + 1), layers([(entry, component.excused[entry])], moves), strict=False
     ):
-        if trail := layer.get((entry, trap.demands)):
-            return trail.unwind()[1]
+        if paths := layer.get((entry, component.demands)):
+            return paths.unwind()[1]
     return None

@@ -10,10 +10,10 @@ from pluscalgen.interpreter.state import spell, values_read
 from pluscalgen.language import tree
 from pluscalgen.properties import property_named
 from pluscalgen.results import Snapshot, Trace, TraceStep
+from pluscalgen.traces.context import Explanation, TraceContext
 from pluscalgen.traces.explain_finite import explain_finite, formulas_of, wait_in_question
-from pluscalgen.traces.explain_loop import LoopStory
+from pluscalgen.traces.explain_loop import LoopExplainer
 from pluscalgen.traces.run import Run, needs_loop
-from pluscalgen.traces.story import Account, Story
 from pluscalgen.traces.validate import validate
 from pluscalgen.traces.waiting import arrives
 
@@ -22,32 +22,32 @@ def narrate(description: tree.Description, run: Run, goal: Goal | None = None) -
     """Raises `ReplayError` unless the run is real and shows the goal, if there is one."""
     assert run.interpreter.description is description
     validate(run, goal)
-    story = Story(run)
-    account, wait = Account("", ""), None
+    context = TraceContext(run)
+    account, wait = Explanation("", ""), None
     idle: dict[str, str] = {}
     ending: dict[str, str] = {}
     if goal and needs_loop(goal):
-        loop = LoopStory(story, goal)
+        loop = LoopExplainer(context, goal)
         account, idle = loop.account(), loop.idle()
         if property_named(goal.property).is_about_waiting and loop.victim is not None:
             wait = (loop.victim, loop.waiting_since())
     elif goal:
-        account = explain_finite(story, goal)
+        account = explain_finite(context, goal)
         if property_named(goal.property).is_about_waiting:
-            wait = wait_in_question(story, goal)
+            wait = wait_in_question(context, goal)
     if run.loop_start is None:
-        ending = {name: story.whereabouts(run.last, k) for k, name in enumerate(story.names)}
+        ending = {name: context.whereabouts(run.last, k) for k, name in enumerate(context.names)}
         if wait:
-            ending[story.names[wait[0]]] = "still waiting"
+            ending[context.names[wait[0]]] = "still waiting"
     return Trace(
         snapshot(run.interpreter, run.initial),
-        tuple(_steps(story, goal, wait)),
+        tuple(_steps(context, goal, wait)),
         run.loop_start,
         account.headline,
         account.explanation,
         idle,
         ending,
-        _variables(story, goal),
+        _variables(context, goal),
     )
 
 
@@ -65,30 +65,32 @@ def snapshot(interpreter: Interpreter, state: State) -> Snapshot:
     return shown
 
 
-def _steps(story: Story, goal: Goal | None, wait: tuple[int, int] | None) -> Iterator[TraceStep]:
-    buffered_lines: list[deque[int]] = [deque() for _ in story.names]
-    for number, step in story.numbered():
-        before, name = story.states[number - 1], story.names[step.process]
-        after = snapshot(story.interpreter, step.state)
+def _steps(
+    context: TraceContext, goal: Goal | None, wait: tuple[int, int] | None
+) -> Iterator[TraceStep]:
+    buffered_lines: list[deque[int]] = [deque() for _ in context.names]
+    for number, step in context.numbered():
+        before, name = context.states[number - 1], context.names[step.process]
+        after = snapshot(context.interpreter, step.state)
         if step.statement is None:
             line = buffered_lines[step.process].popleft()
             yield TraceStep(name, line, step_text(step), after, kind="flush")
             continue
         line = step.statement.position.line
         buffered_lines[step.process] += (line for event in step.events if event[0] == "buffer")
-        details = list(step_details(story, before, step))
+        details = list(step_details(context, before, step))
         if wait and number == wait[1]:
             details.append("now waiting")
-        elif wait and number > wait[1] and arrives(story.interpreter, step):
-            details.append(f"overtakes {story.names[wait[0]]}")
-        elif goal and goal.property == "mutex" and arrives(story.interpreter, step):
+        elif wait and number > wait[1] and arrives(context.interpreter, step):
+            details.append(f"overtakes {context.names[wait[0]]}")
+        elif goal and goal.property == "mutex" and arrives(context.interpreter, step):
             details.append("enters cs")
         yield TraceStep(
             name,
             line,
             step.statement.text,
             after,
-            story.label(before, step.process),
+            context.label(before, step.process),
             step_kind(step),
             "; ".join(details),
         )
@@ -107,16 +109,16 @@ def step_kind(step: Step) -> Literal["step", "waits", "flush", "fails"]:
     return "fails" if step.outcome == "fails" else "waits" if step.exit == RETRY else "step"
 
 
-def step_details(story: Story, before: State, step: Step) -> Iterator[str]:
+def step_details(context: TraceContext, before: State, step: Step) -> Iterator[str]:
     """What the text of the step does not tell."""
     if step.flush:
         return
-    node, counters = story.interpreter.point(before, step.process).location
+    node, counters = context.interpreter.point(before, step.process).location
     if counters:
         rounds = zip(node.loops, counters, strict=True)
         yield ", ".join(f"{loop.binder.name} = {value}" for loop, value in rounds)
     statement = step.statement
-    if story.description.machine.splits_accesses and not isinstance(statement, tree.Assert):
+    if context.description.machine.splits_accesses and not isinstance(statement, tree.Assert):
         yield from _accesses(before, step)
     if isinstance(statement, tree.Either):
         yield f"takes branch {step.choices[0] + 1}"
@@ -142,12 +144,12 @@ def _accesses(before: State, step: Step) -> Iterator[str]:
             yield f"{'buffers' if kind == 'buffer' else 'writes'} {slot.name} := {spell(value)}"
 
 
-def _variables(story: Story, goal: Goal | None) -> tuple[str, ...]:
+def _variables(context: TraceContext, goal: Goal | None) -> tuple[str, ...]:
     """Shared cells that are touched, locals that change, and all that the failure reads."""
-    interpreter, steps = story.interpreter, story.run.steps
+    interpreter, steps = context.interpreter, context.run.steps
     matter = {
         slot
-        for before, step in zip(story.states, steps, strict=False)
+        for before, step in zip(context.states, steps, strict=False)
         for _, slot, _ in step.events
         if slot.key.process is None
         or step.fault
@@ -159,6 +161,6 @@ def _variables(story: Story, goal: Goal | None) -> tuple[str, ...]:
     matter |= {
         slot for step in steps for _, slot, _ in step.events if slot.key.variable in variables
     }
-    for formula in formulas_of(story, goal):
-        matter |= {slot for _, slot, _ in interpreter.evaluate(formula, story.run.last).events}
+    for formula in formulas_of(context, goal):
+        matter |= {slot for _, slot, _ in interpreter.evaluate(formula, context.run.last).events}
     return tuple(slot.full_name for slot in interpreter.layout.slots.values() if slot in matter)

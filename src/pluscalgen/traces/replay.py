@@ -18,7 +18,7 @@ from pluscalgen.traces.graph import Budget, Graph
 from pluscalgen.traces.lasso import best_lasso
 from pluscalgen.traces.run import Run, needs_loop
 
-_Stride: TypeAlias = list[Step]
+_MacroStep: TypeAlias = list[Step]
 """A step, and the silent steps that follow it."""
 
 _Omitted: TypeAlias = Literal["nothing", "no change", "locals change"]
@@ -80,20 +80,20 @@ class _Follower:
         while self._pending:
             position, state = key = self._pending.pop()
             if position >= self._loop_start and self._omitted != "nothing":
-                for stride in self._omitted_strides(state):
-                    self._link(self._nodes[key], stride, position)
+                for macro_step in self._omitted_steps(state):
+                    self._link(self._nodes[key], macro_step, position)
             if position == len(observed):
                 continue
             after = position + 1
             if after == len(observed):
                 after = self._loop_start
-            for stride in self._strides(state, observed[position]):
-                if stride[-1].outcome == "fails":
+            for macro_step in self._macro_steps(state, observed[position]):
+                if macro_step[-1].outcome == "fails":
                     failed = max(failed, position + 1)
-                    self._link(self._nodes[key], stride, None)
-                elif not self._mismatch(stride, observed[position]):
+                    self._link(self._nodes[key], macro_step, None)
+                elif not self._mismatch(macro_step, observed[position]):
                     followed = max(followed, position + 1)
-                    self._link(self._nodes[key], stride, after)
+                    self._link(self._nodes[key], macro_step, after)
         if followed < len(observed) and failed <= followed:
             raise self._stuck(followed)
         return self._graph
@@ -107,16 +107,16 @@ class _Follower:
             self._pending.append(key)
         return self._nodes[key]
 
-    def _link(self, source: int, stride: _Stride, position: int | None) -> None:
-        for step in stride:
-            if step is stride[-1] and position is not None:
+    def _link(self, source: int, macro_step: _MacroStep, position: int | None) -> None:
+        for step in macro_step:
+            if step is macro_step[-1] and position is not None:
                 target = self._node(position, step.state)
             else:
                 target = self._graph.add(step.state)
             self._graph.edges[source].append((step, target))
             source = target
 
-    def _strides(self, state: State, observed: ObservedStep) -> Iterator[_Stride]:
+    def _macro_steps(self, state: State, observed: ObservedStep) -> Iterator[_MacroStep]:
         interpreter = self._interpreter
         anyone = observed.process is None
         candidates: Iterable[int] = (
@@ -132,11 +132,11 @@ class _Follower:
                 and observed.line in (None, statement.position.line)
             ):
                 yield from map(
-                    self._stride, interpreter.steps(state, process, observed.choices or ())
+                    self._macro_step, interpreter.steps(state, process, observed.choices or ())
                 )
 
-    def _stride(self, step: Step) -> _Stride:
-        stride, seen = [step], set()
+    def _macro_step(self, step: Step) -> _MacroStep:
+        macro_step, seen = [step], set()
         while (
             step.outcome == "ok"
             and self._interpreter.point(step.state, step.process).statement in self._claim.silent
@@ -144,24 +144,24 @@ class _Follower:
             and (silent := next(self._interpreter.steps(step.state, step.process), None))
         ):
             seen.add(step.state)
-            stride.append(step := silent)
-        return stride
+            macro_step.append(step := silent)
+        return macro_step
 
-    def _omitted_strides(self, state: State) -> Iterator[_Stride]:
+    def _omitted_steps(self, state: State) -> Iterator[_MacroStep]:
         for process in self._unlisted:
-            for stride in map(self._stride, self._interpreter.steps(state, process)):
-                after = stride[-1].state
+            for macro_step in map(self._macro_step, self._interpreter.steps(state, process)):
+                after = macro_step[-1].state
                 if self._omitted == "locals change":
                     threads = list(after.threads)
                     threads[process] = threads[process]._replace(
                         locals=state.threads[process].locals
                     )
                     after = after._replace(threads=tuple(threads))
-                if stride[-1].outcome == "ok" and after == state:
-                    yield stride
+                if macro_step[-1].outcome == "ok" and after == state:
+                    yield macro_step
 
-    def _mismatch(self, stride: _Stride, observed: ObservedStep) -> str | None:
-        interpreter, last = self._interpreter, stride[-1]
+    def _mismatch(self, macro_step: _MacroStep, observed: ObservedStep) -> str | None:
+        interpreter, last = self._interpreter, macro_step[-1]
         if last.fault:
             return f"it is cut: {last.fault.reason}"
         for key, claimed in observed.values.items():
@@ -177,8 +177,8 @@ class _Follower:
         observed = self._claim.steps[position]
         state = next(state for at, state in self._nodes if at == position)
         reasons = [
-            f"if {self._name(stride[0].process)} moves, {self._mismatch(stride, observed)}"
-            for stride in self._strides(state, observed)
+            f"if {self._name(macro_step[0].process)} moves, {self._mismatch(macro_step, observed)}"
+            for macro_step in self._macro_steps(state, observed)
         ]
         if not reasons:
             who = "every process" if observed.process is None else self._name(observed.process)

@@ -26,7 +26,7 @@ _POLISHING_ROUNDS = 3
 def shorten(description: tree.Description, run: Run, goal: Goal) -> tuple[Run, bool]:
     """A run that shows the same goal, and whether it is certain that none has fewer steps."""
     assert run.interpreter.description is description
-    search = _Search(goal)
+    search = _Shortener(goal)
     search.from_the_start(run)
     if not search.is_shortest():
         search.with_few_movers(run)
@@ -36,7 +36,7 @@ def shorten(description: tree.Description, run: Run, goal: Goal) -> tuple[Run, b
     return search.best, search.is_shortest()
 
 
-class _Search:
+class _Shortener:
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
         self.best: Run | None = None

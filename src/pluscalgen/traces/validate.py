@@ -3,7 +3,7 @@
 from pluscalgen.counterexample import Goal
 from pluscalgen.errors import ReplayError
 from pluscalgen.traces.acceptance import AcceptanceCondition, acceptance_conditions
-from pluscalgen.traces.finite import watcher
+from pluscalgen.traces.finite import monitor_for
 from pluscalgen.traces.run import Run, needs_loop
 from pluscalgen.traces.waiting import queues_along
 
@@ -16,7 +16,7 @@ def validate(run: Run, goal: Goal | None) -> None:
     if needs_loop(goal):
         shown = bool(conditions_met(run, goal))
     else:
-        watch = watcher(run.interpreter, goal)
+        watch = monitor_for(run.interpreter, goal)
         shown = (
             run.loop_start is None
             and (watch.sees_failures or all(step.outcome == "ok" for step in run.steps))

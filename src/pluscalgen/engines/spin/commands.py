@@ -1,6 +1,6 @@
 """The command lines of SPIN, the C compiler and `pan`."""
 
-from pluscalgen.targets.promela.claims import Claim
+from pluscalgen.targets.promela.claims import NeverClaim
 from pluscalgen.targets.promela.model import PromelaSpec
 
 DEFAULT_VECTOR_SIZE = 1024
@@ -32,7 +32,7 @@ def sizing_flags(spec: PromelaSpec) -> list[str]:
     return flags + [f"-DVECTORSZ={size}"] * (size > DEFAULT_VECTOR_SIZE)
 
 
-def verifier_for(claim: Claim) -> tuple[str, list[str]]:
+def verifier_for(claim: NeverClaim) -> tuple[str, list[str]]:
     """The name of the verifier that checks a claim, and the flags that it alone needs.
 
     Where all are blocked, `pan` lets the last state repeat, and then leaves it marked as being on
@@ -43,7 +43,7 @@ def verifier_for(claim: Claim) -> tuple[str, list[str]]:
     return ("pan-moving", ["-DNOSTUTTER"]) if waits_for_changes else ("pan", [])
 
 
-def claim_flags(claim: Claim) -> list[str]:
+def claim_flags(claim: NeverClaim) -> list[str]:
     if claim.name is None:
         return ["-E"]  # To be blocked for good is no error in itself.
     return ["-a"] * bool(claim.tails) + ["-f"] * claim.is_fair + ["-N", claim.name]

@@ -2,7 +2,7 @@
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey, Counterexample, ObservedStep
-from pluscalgen.engines.base import Finding, OutputError
+from pluscalgen.engines.base import OutputError, SearchResult
 from pluscalgen.engines.spin.output import PanOutput, Trail, TrailStep
 from pluscalgen.language import tree
 from pluscalgen.lowering.core.algebra import constant
@@ -11,19 +11,17 @@ from pluscalgen.targets.promela.model import PromelaSpec
 from pluscalgen.targets.promela.statements import FLUSH_LINE, START_LINE
 
 
-def note_reports(spec: PromelaSpec, output: PanOutput, finding: Finding) -> None:
+def note_reports(spec: PromelaSpec, output: PanOutput, result: SearchResult) -> None:
     kinds = [each.expression.type for each in spec.words.program.description.observe]
     for report in output.reports:
         checkpoint()
         match report:
             case ("halted", [code]) if 1 <= code <= len(spec.words.halts):
-                finding.note_halt(spec.words.halts[code - 1])
+                result.note_halt(spec.words.halts[code - 1])
             case ("overtaken", [count]):
-                finding.overtaken = max(finding.overtaken, count)
+                result.overtaken = max(result.overtaken, count)
             case ("outcome", row) if len(row) == len(kinds):
-                finding.rows.add(
-                    tuple(_value(spec, *each) for each in zip(row, kinds, strict=True))
-                )
+                result.rows.add(tuple(_value(spec, *each) for each in zip(row, kinds, strict=True)))
             case _:
                 raise OutputError("SPIN reported something that the model does not print")
 

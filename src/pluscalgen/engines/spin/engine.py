@@ -10,15 +10,21 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from pluscalgen.cancellation import Control, StoppedError
+from pluscalgen.cancellation import CancellationToken, StoppedError
 from pluscalgen.counterexample import Counterexample
-from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, engine_workspace, failure
+from pluscalgen.engines.base import (
+    OutOfMemoryError,
+    SearchJob,
+    SearchResult,
+    engine_workspace,
+    failure,
+)
 from pluscalgen.engines.spin import commands, decoding
 from pluscalgen.engines.spin.output import PanOutput, read_search, read_trail, states_so_far
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.base import Completed, Runner, Workspace
 from pluscalgen.runners.quota import Quota
-from pluscalgen.targets.promela.claims import Claim
+from pluscalgen.targets.promela.claims import NeverClaim
 from pluscalgen.targets.promela.model import PromelaSpec, print_promela
 
 QUICK_MEGABYTES, QUICK_DEPTH, QUICK_HASH_BITS = 16, 60_000, 17
@@ -48,18 +54,23 @@ class Spin:
     def __init__(self, runner: Runner, cores: Quota, memory: Quota, *, is_one_file: bool) -> None:
         self.runner, self.cores, self.memory, self.is_one_file = runner, cores, memory, is_one_file
 
-    def search(self, search: Search, finding: Finding) -> None:
+    def search(self, search: SearchJob, result: SearchResult) -> None:
         spec = print_promela(lower(search.description, search.request))
         with engine_workspace(self.runner) as workspace:
-            _Session(self, workspace, spec, search, finding).run()
+            _Session(self, workspace, spec, search, result).run()
 
 
 class _Session:
     def __init__(
-        self, spin: Spin, workspace: Workspace, spec: PromelaSpec, search: Search, finding: Finding
+        self,
+        spin: Spin,
+        workspace: Workspace,
+        spec: PromelaSpec,
+        search: SearchJob,
+        result: SearchResult,
     ) -> None:
         self.spin, self.workspace, self.spec = spin, workspace, spec
-        self.search, self.finding, self.tools = search, finding, spin.runner.tools
+        self.search, self.result, self.tools = search, result, spin.runner.tools
         self.claims = spec.claims_for(search.request.properties)
         self.open = list(self.claims)
         self.has_liveness = any(claim.tails for claim in self.claims)
@@ -70,48 +81,51 @@ class _Session:
         self.compiling, self.recording = threading.Lock(), threading.Lock()
 
     def run(self) -> None:
-        control = self.search.control
+        cancellation = self.search.cancellation
         self.workspace.write(self.spec.file, self.spec.text)
-        self.search.journal.keep(self.spec.file, self.spec.text)
+        self.search.artifacts.keep(self.spec.file, self.spec.text)
         preprocessor = f"-P{self.tools.compiler} -E -x c"
-        with self.spin.cores.take(control):
+        with self.spin.cores.take(cancellation):
             command = [str(self.tools.spin), preprocessor, *commands.generate(self.spec)]
-            completed = self._run("spin", command, control)
+            completed = self._run("spin", command, cancellation)
             if completed.code != 0 or re.search(r"\b[Ee]rror:", completed.output):
                 raise failure("SPIN", completed)
-            self._search_quickly(control)
-        if self.open and not self.finding.counterexample:
-            self._search_in_parallel(control)
+            self._search_quickly(cancellation)
+        if self.open and not self.result.counterexample:
+            self._search_in_parallel(cancellation)
 
-    def _search_quickly(self, control: Control) -> None:
+    def _search_quickly(self, cancellation: CancellationToken) -> None:
         for claim in self.claims:
-            if self._check(claim, self.quick, QUICK_DEPTH, QUICK_HASH_BITS, control) != "finished":
+            if (
+                self._check(claim, self.quick, QUICK_DEPTH, QUICK_HASH_BITS, cancellation)
+                != "finished"
+            ):
                 return
 
-    def _search_in_parallel(self, control: Control) -> None:
-        with control.child() as shared, ThreadPoolExecutor(self.spin.cores.parts) as pool:
+    def _search_in_parallel(self, cancellation: CancellationToken) -> None:
+        with cancellation.child() as shared, ThreadPoolExecutor(self.spin.cores.parts) as pool:
             searches = [pool.submit(self._search_fully, each, shared) for each in list(self.open)]
             errors = [error for each in searches if (error := each.exception())]
-        if errors and not self.finding.counterexample:
+        if errors and not self.result.counterexample:
             raise next((each for each in errors if not isinstance(each, StoppedError)), errors[0])
 
-    def _search_fully(self, claim: Claim, control: Control) -> None:
+    def _search_fully(self, claim: NeverClaim, cancellation: CancellationToken) -> None:
         spin = self.spin
         everything = spin.memory.parts == 1 or (spin.is_one_file and len(self.claims) == 1)
         while True:
             with (
-                control.governing(),
-                spin.memory.take(control, everything=everything) as megabytes,
-                spin.cores.take(control),
+                cancellation.governing(),
+                spin.memory.take(cancellation, everything=everything) as megabytes,
+                spin.cores.take(cancellation),
             ):
                 deepest = megabytes * 2**20 // (2 * BYTES_PER_LEVEL)
                 depth = min(self.depth, deepest)
                 bits = LIVENESS_HASH_BITS if self.has_liveness else SAFETY_HASH_BITS
                 bits = min(bits, 13 + megabytes.bit_length())  # An eighth of the memory at most.
                 build = _Build(megabytes, True, self.search.shortest)
-                ending = self._check(claim, build, depth, bits, control)
+                ending = self._check(claim, build, depth, bits, cancellation)
             if ending == "violation":
-                control.stop("another search found a violation")
+                cancellation.stop("another search found a violation")
             if ending in ("finished", "violation"):
                 return
             if ending == "too deep" and depth < deepest:
@@ -122,18 +136,25 @@ class _Session:
                 raise OutOfMemoryError("SPIN", megabytes)
 
     def _check(
-        self, claim: Claim, build: _Build, depth: int, hash_bits: int, control: Control
+        self,
+        claim: NeverClaim,
+        build: _Build,
+        depth: int,
+        hash_bits: int,
+        cancellation: CancellationToken,
     ) -> str:
-        pan = self._verifier(claim, build, control)
+        pan = self._verifier(claim, build, cancellation)
         # -b makes the depth limit end the search, as going on could prove nothing.
-        completed = self._pan(pan, claim, ["-b", f"-m{depth}", f"-w{hash_bits}"], control)
+        completed = self._pan(pan, claim, ["-b", f"-m{depth}", f"-w{hash_bits}"], cancellation)
         output = read_search(completed.output)
         as_asked = (claim.name, bool(claim.tails), claim.is_fair)
         if output.ending == "violation":
             is_long = output.trail_length > LONG_TRAIL and not build.is_breadth_first
-            shorter = is_long and self._shorten_trail(claim, build, output.trail_length, control)
-            found = self._read_trail(shorter or pan, claim, control)
-            self.finding.counterexample = self.finding.counterexample or found
+            shorter = is_long and self._shorten_trail(
+                claim, build, output.trail_length, cancellation
+            )
+            found = self._read_trail(shorter or pan, claim, cancellation)
+            self.result.counterexample = self.result.counterexample or found
         elif output.ending == "finished":
             if (
                 completed.code != 0
@@ -146,17 +167,17 @@ class _Session:
         return output.ending
 
     def _shorten_trail(
-        self, claim: Claim, build: _Build, length: int, control: Control
+        self, claim: NeverClaim, build: _Build, length: int, cancellation: CancellationToken
     ) -> str | None:
         """The verifier that has written a shorter trail over the claim's own, if one has."""
         megabytes = max(length * SHORTENING_BYTES_PER_MOVE // 2**20, QUICK_MEGABYTES)
         # Breadth first finds no cycle, but a low depth limit may.
         build = _Build(min(megabytes, build.megabytes), False, is_breadth_first=not claim.tails)
-        pan = self._verifier(claim, build, control)
-        completed = self._pan(pan, claim, [f"-m{LONG_TRAIL}", f"-w{QUICK_HASH_BITS}"], control)
+        pan = self._verifier(claim, build, cancellation)
+        completed = self._pan(pan, claim, [f"-m{LONG_TRAIL}", f"-w{QUICK_HASH_BITS}"], cancellation)
         return pan if read_search(completed.output).ending == "violation" else None
 
-    def _verifier(self, claim: Claim, build: _Build, control: Control) -> str:
+    def _verifier(self, claim: NeverClaim, build: _Build, cancellation: CancellationToken) -> str:
         name, flags = commands.verifier_for(claim)
         if build != self.quick:
             name += f"-{build.megabytes}" + "-O2" * build.is_optimised
@@ -168,50 +189,56 @@ class _Session:
         flags += ["-DBFS", "-DNOREDUCE"] * build.is_breadth_first
         with self.compiling:
             if name not in self.built:
-                self._compile(name, flags, control, quickly=not build.is_optimised)
+                self._compile(name, flags, cancellation, quickly=not build.is_optimised)
                 self.built.add(name)
         return f"./{name}"
 
-    def _compile(self, name: str, flags: list[str], control: Control, *, quickly: bool) -> None:
+    def _compile(
+        self, name: str, flags: list[str], cancellation: CancellationToken, *, quickly: bool
+    ) -> None:
         # The quick compiler has limits that the usual one has not.
         for compiler in [self.tools.quick_compiler] * quickly + [self.tools.compiler]:
             if compiler:
                 command = [compiler, *flags, "-o", name, "pan.c"]
-                if (completed := self._run(f"cc-{name}", command, control)).code == 0:
+                if (completed := self._run(f"cc-{name}", command, cancellation)).code == 0:
                     return
         raise failure("The C compiler", completed)
 
-    def _pan(self, pan: str, claim: Claim, limits: list[str], control: Control) -> Completed:
+    def _pan(
+        self, pan: str, claim: NeverClaim, limits: list[str], cancellation: CancellationToken
+    ) -> Completed:
         command = [pan, "-n", *limits, f"-t{self._trail_suffix(claim)}"]
         log = f"pan-{claim.name or 'search'}" + "-shorter" * ("-b" not in limits)
-        return self._run(log, command + commands.claim_flags(claim), control)
+        return self._run(log, command + commands.claim_flags(claim), cancellation)
 
-    def _read_trail(self, pan: str, claim: Claim, control: Control) -> Counterexample:
+    def _read_trail(
+        self, pan: str, claim: NeverClaim, cancellation: CancellationToken
+    ) -> Counterexample:
         file = f"{self.spec.file}.{self._trail_suffix(claim)}"
         command = [pan, "-w10", *commands.claim_flags(claim), "-S", file]
-        replay = self._run(f"trail-{claim.name}", command, control)
+        replay = self._run(f"trail-{claim.name}", command, cancellation)
         if replay.code != 0:
             raise failure("SPIN's replay", replay)
         return decoding.counterexample(self.spec, read_trail(replay.output))
 
-    def _trail_suffix(self, claim: Claim) -> str:
+    def _trail_suffix(self, claim: NeverClaim) -> str:
         return f"{self.claims.index(claim)}.trail"
 
-    def _record(self, claim: Claim, output: PanOutput) -> None:
+    def _record(self, claim: NeverClaim, output: PanOutput) -> None:
         with self.recording:
-            decoding.note_reports(self.spec, output, self.finding)
+            decoding.note_reports(self.spec, output, self.result)
             self.open.remove(claim)
             unsettled = {name for other in self.open for name in other.properties}
             for name in claim.properties:
-                self.finding.states[name] = max(self.finding.states.get(name, 0), output.states)
+                self.result.states[name] = max(self.result.states.get(name, 0), output.states)
                 if name not in unsettled:
-                    self.finding.held.add(name)
+                    self.result.held.add(name)
 
-    def _run(self, log: str, command: Sequence[str], control: Control) -> Completed:
+    def _run(self, log: str, command: Sequence[str], cancellation: CancellationToken) -> Completed:
         def watch(line: str) -> None:
             if states := states_so_far(line):
                 self.search.on_progress(states)
 
-        completed = self.workspace.run(command, control, watch)
-        self.search.journal.log(log, command, completed)
+        completed = self.workspace.run(command, cancellation, watch)
+        self.search.artifacts.log(log, command, completed)
         return completed

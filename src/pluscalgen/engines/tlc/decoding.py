@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey, Counterexample, ObservedStep
-from pluscalgen.engines.base import Finding, OutputError
+from pluscalgen.engines.base import OutputError, SearchResult
 from pluscalgen.engines.tlc.output import TlcOutput
 from pluscalgen.engines.tlc.values import TlaValue
 from pluscalgen.language import tree
@@ -32,17 +32,17 @@ class Decoder:
         self.labels = {self.names[x]: x for x in (DONE, *(s.label for s in self.program.steps))}
         self.spellings = {text: str(name) for name, text in words.values.given.items()}
 
-    def note_reports(self, output: TlcOutput, finding: Finding) -> None:
+    def note_reports(self, output: TlcOutput, result: SearchResult) -> None:
         halts = {halt_text(halt, self.words): halt for halt in self.program.halts}
         width = len(self.program.outcome.columns) if self.program.outcome else -1
         for report in output.reports:
             match report:
                 case ["halted", str(reason)] if reason in halts:
-                    finding.note_halt(halts[reason])
+                    result.note_halt(halts[reason])
                 case ["overtaken", int(count)]:
-                    finding.overtaken = max(finding.overtaken, count)
+                    result.overtaken = max(result.overtaken, count)
                 case ["outcome", *row] if len(row) == width:
-                    finding.rows.add(tuple(map(self._value, row)))
+                    result.rows.add(tuple(map(self._value, row)))
                 case _:
                     raise OutputError("TLC reported something that the spec does not print")
 

@@ -3,9 +3,15 @@
 import re
 from dataclasses import replace
 
-from pluscalgen.cancellation import Control
-from pluscalgen.engines.base import Finding, OutOfMemoryError, Search, engine_workspace, failure
-from pluscalgen.engines.journal import Journal
+from pluscalgen.cancellation import CancellationToken
+from pluscalgen.engines.artifacts import ArtifactLog
+from pluscalgen.engines.base import (
+    OutOfMemoryError,
+    SearchJob,
+    SearchResult,
+    engine_workspace,
+    failure,
+)
 from pluscalgen.engines.tlc.decoding import Decoder
 from pluscalgen.engines.tlc.jvm import Java, JavaJob, JvmSettings
 from pluscalgen.engines.tlc.output import TlcOutput, read_output, states_so_far
@@ -37,14 +43,14 @@ class Tlc:
         self.runner, self.cores, self.memory, self.is_alone = runner, cores, memory, is_alone
         self.java = Java(runner)
 
-    def search(self, search: Search, finding: Finding) -> None:
+    def search(self, search: SearchJob, result: SearchResult) -> None:
         spec = print_pluscal(lower(search.description, search.request))
         everything, has_queue_in_memory = self.memory.parts == 1, False
         while True:
             try:
-                with self.memory.take(search.control, everything=everything) as megabytes:
+                with self.memory.take(search.cancellation, everything=everything) as megabytes:
                     settings = JvmSettings(megabytes, has_queue_in_memory)
-                    return self._search(spec, search, finding, settings)
+                    return self._search(spec, search, result, settings)
             except TooDeepError:
                 if has_queue_in_memory:
                     raise
@@ -56,18 +62,21 @@ class Tlc:
                     raise
                 everything = True
 
-    def translated(self, spec: PlusCalSpec, control: Control) -> str:
+    def translated(self, spec: PlusCalSpec, cancellation: CancellationToken) -> str:
         """The module with its TLA+ translation."""
-        with self.memory.take(control) as megabytes, engine_workspace(self.runner) as workspace:
+        with (
+            self.memory.take(cancellation) as megabytes,
+            engine_workspace(self.runner) as workspace,
+        ):
             settings = JvmSettings(megabytes)
             # A second translation rewords the marker lines. After that, nothing changes.
-            once = self._translate(spec, workspace, settings, control, Journal())
+            once = self._translate(spec, workspace, settings, cancellation, ArtifactLog())
             return self._translate(
-                replace(spec, text=once), workspace, settings, control, Journal()
+                replace(spec, text=once), workspace, settings, cancellation, ArtifactLog()
             )
 
     def _search(
-        self, spec: PlusCalSpec, search: Search, finding: Finding, settings: JvmSettings
+        self, spec: PlusCalSpec, search: SearchJob, result: SearchResult, settings: JvmSettings
     ) -> None:
         program, properties = spec.words.program, search.request.properties
         config = spec.config(properties)
@@ -84,14 +93,14 @@ class Tlc:
             if states := states_so_far(line):
                 search.on_progress(states)
 
-        with self.cores.take(search.control), engine_workspace(self.runner) as workspace:
-            self._translate(spec, workspace, settings, search.control, search.journal)
+        with self.cores.take(search.cancellation), engine_workspace(self.runner) as workspace:
+            self._translate(spec, workspace, settings, search.cancellation, search.artifacts)
             workspace.write(f"{spec.module}.cfg", config)
-            search.journal.keep(f"{spec.module}.cfg", config)
+            search.artifacts.keep(f"{spec.module}.cfg", config)
             for attempt in range(LOOP_ATTEMPTS):
                 files = ["-metadir", f"{{}}/states/{attempt}", f"{{}}/{spec.module}.tla"]
                 job = JavaJob("tlc2.TLC", arguments + files, settings)
-                completed = self._run(job, workspace, search.control, search.journal, watch)
+                completed = self._run(job, workspace, search.cancellation, search.artifacts, watch)
                 if not (output := read_output(completed.output)).lost_its_loop:
                     break
             has_passed = output.finished and completed.code == 0
@@ -100,43 +109,43 @@ class Tlc:
                 raise _failure(completed, output)
         decoder = Decoder(spec.words)
         if output.trace:
-            finding.counterexample = decoder.counterexample(output)
+            result.counterexample = decoder.counterexample(output)
         else:
-            decoder.note_reports(output, finding)
-            finding.held.update(properties)
-            finding.states = dict.fromkeys(properties, output.states)
+            decoder.note_reports(output, result)
+            result.held.update(properties)
+            result.states = dict.fromkeys(properties, output.states)
 
     def _translate(
         self,
         spec: PlusCalSpec,
         workspace: Workspace,
         settings: JvmSettings,
-        control: Control,
-        journal: Journal,
+        cancellation: CancellationToken,
+        artifacts: ArtifactLog,
     ) -> str:
         file = f"{spec.module}.tla"
         workspace.write(file, spec.text)
-        journal.keep(file, spec.text)
+        artifacts.keep(file, spec.text)
         job = JavaJob("pcal.trans", ["-nocfg", f"{{}}/{file}"], settings)
-        completed = self._run(job, workspace, control, journal)
+        completed = self._run(job, workspace, cancellation, artifacts)
         if completed.code != 0 or "Translation completed" not in completed.output:
             raise failure("The PlusCal translator", completed)
         text = workspace.read(file)
         if "\nSpec ==" not in text or not text.rstrip().endswith("===="):
             raise failure("The PlusCal translator", completed)
-        journal.keep(file, text)
+        artifacts.keep(file, text)
         return text
 
     def _run(
         self,
         job: JavaJob,
         workspace: Workspace,
-        control: Control,
-        journal: Journal,
+        cancellation: CancellationToken,
+        artifacts: ArtifactLog,
         listener: LineListener | None = None,
     ) -> Completed:
-        completed = self.java.run(job, workspace, control, listener)
-        journal.log(job.tool, self.java.command(job), completed)
+        completed = self.java.run(job, workspace, cancellation, listener)
+        artifacts.log(job.tool, self.java.command(job), completed)
         if _OUT_OF_MEMORY.search(completed.output):
             raise OutOfMemoryError("TLC", job.settings.megabytes)
         return completed

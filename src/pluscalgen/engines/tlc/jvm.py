@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import quote
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 from pluscalgen.engines.tlc import host
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from pluscalgen.runners.base import Completed, LineListener, Runner, Service, Workspace, collect
 
 COLD_VARIABLE = "PLUSCALGEN_COLD_JVM"
@@ -74,12 +74,12 @@ class _WarmJvm:
         self._code: int | None = None
 
     def run(
-        self, request: str | None, control: Control, listener: LineListener | None
+        self, request: str | None, cancellation: CancellationToken, listener: LineListener | None
     ) -> Completed:
         """With no request, it waits for the JVM to start. Whatever goes wrong ends the JVM."""
         self._code = None
         try:
-            with control.on_stop(self.service.kill):
+            with cancellation.on_stop(self.service.kill):
                 if request:
                     self.service.send(request)
                 output = collect(self._output(), listener)
@@ -89,9 +89,13 @@ class _WarmJvm:
             self.jobs += 1
             return Completed(self._code, output)
         finally:
-            if self._code is None or self._code >= FIRST_ERROR_CODE or control.reason is not None:
+            if (
+                self._code is None
+                or self._code >= FIRST_ERROR_CODE
+                or cancellation.reason is not None
+            ):
                 self.end()
-            control.raise_if_stopped()
+            cancellation.raise_if_stopped()
 
     def end(self) -> None:
         if not self.has_ended:
@@ -128,15 +132,19 @@ class Java:
         return [self.java, *_options(job.settings), "-cp", self.jar, job.tool, *arguments]
 
     def run(
-        self, job: JavaJob, workspace: Workspace, control: Control, listener: LineListener | None
+        self,
+        job: JavaJob,
+        workspace: Workspace,
+        cancellation: CancellationToken,
+        listener: LineListener | None,
     ) -> Completed:
-        control.raise_if_stopped()
-        jvm = self._idle_jvm(job.settings) or self._new_jvm(job.settings, control)
+        cancellation.raise_if_stopped()
+        jvm = self._idle_jvm(job.settings) or self._new_jvm(job.settings, cancellation)
         if jvm is None:
-            return self.run_cold(job, workspace, control, listener)
+            return self.run_cold(job, workspace, cancellation, listener)
         arguments = [each.format(workspace.path) for each in job.arguments]
         words = (quote(os.fsencode(each)) for each in (job.tool, workspace.path, *arguments))
-        completed = jvm.run(" ".join(words), control, listener)
+        completed = jvm.run(" ".join(words), cancellation, listener)
         # The translation and the search that follows it share a JVM, however small the heap.
         lifetime = min(self.jobs_per_jvm, job.settings.megabytes // self.megabytes_per_job)
         if job.tool == "tlc2.TLC" and jvm.jobs >= lifetime:
@@ -146,11 +154,15 @@ class Java:
         return completed
 
     def run_cold(
-        self, job: JavaJob, workspace: Workspace, control: Control, listener: LineListener | None
+        self,
+        job: JavaJob,
+        workspace: Workspace,
+        cancellation: CancellationToken,
+        listener: LineListener | None,
     ) -> Completed:
         for name, text in HOME_FILES.items():
             workspace.write(name, text)
-        return workspace.run(self.command(job), control, listener)
+        return workspace.run(self.command(job), cancellation, listener)
 
     def _idle_jvm(self, settings: JvmSettings) -> _WarmJvm | None:
         while True:
@@ -160,18 +172,18 @@ class Java:
                 return jvm
             jvm.end()
 
-    def _new_jvm(self, settings: JvmSettings, control: Control) -> _WarmJvm | None:
+    def _new_jvm(self, settings: JvmSettings, cancellation: CancellationToken) -> _WarmJvm | None:
         if self.is_cold or not (command := self._host_command(_options(settings))):
             self.is_cold = True
             return None
         jvm = _WarmJvm(self.runner.serve(command, HOME_FILES), settings)
-        started = jvm.run(None, control, None)
+        started = jvm.run(None, cancellation, None)
         self.is_cold |= jvm.has_ended and not started.was_killed
         return None if jvm.has_ended else jvm
 
     def _host_command(self, options: list[str]) -> list[str] | None:
         if classes := self.runner.tools.host_classes:
             return [self.java, *options, "-cp", classes, "Host", self.jar]
-        if library := toolbox.find_jvm_library(self.java):
+        if library := discovery.find_jvm_library(self.java):
             return [sys.executable, "-P", self.host_script, library, self.jar, *options]
         return None

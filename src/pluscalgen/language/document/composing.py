@@ -7,39 +7,45 @@ import yaml
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits
-from pluscalgen.language.document import advice
+from pluscalgen.language.diagnostics import (
+    WHOLE_FILE,
+    Diagnostics,
+    FatalDiagnostic,
+    past_limit,
+    quoted,
+)
+from pluscalgen.language.document import yaml_errors
 from pluscalgen.language.document.nodes import Entry, Mapping, Node, Scalar, Sequence, is_empty
-from pluscalgen.language.document.page import CONTROL, Page, cleaned, control_character
-from pluscalgen.language.faults import WHOLE_FILE, FatalFault, Faults, past_limit, quoted
+from pluscalgen.language.document.source_map import CONTROL, SourceMap, cleaned, control_character
 from pluscalgen.language.tree import Position
 
 _HARMLESS_TAGS = {f"tag:yaml.org,2002:{each}" for each in ("str", "int", "bool", "map", "seq")}
 _LOADER = yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader
 
 
-def compose(page: Page, faults: Faults) -> Node:
-    page.refuse_control_characters()
+def compose(source_map: SourceMap, diagnostics: Diagnostics) -> Node:
+    source_map.refuse_control_characters()
     try:
-        documents = list(_Composer(page, faults).documents())
+        documents = list(_Composer(source_map, diagnostics).documents())
     except yaml.MarkedYAMLError as error:
-        raise advice.explain(error, page) from None
+        raise yaml_errors.explain(error, source_map) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        raise FatalFault(WHOLE_FILE, f"this is not valid YAML: {quoted(str(error))}") from None
+        raise FatalDiagnostic(WHOLE_FILE, f"this is not valid YAML: {quoted(str(error))}") from None
     if not documents:
-        raise FatalFault(
+        raise FatalDiagnostic(
             WHOLE_FILE, "the file is empty", "`pluscalgen new` writes one to start from"
         )
     if len(documents) > 1:
-        raise FatalFault(
+        raise FatalDiagnostic(
             documents[1].position, "a second YAML document starts here", "give it a file of its own"
         )
     return documents[0]
 
 
 class _Composer:
-    def __init__(self, page: Page, faults: Faults) -> None:
-        self._page, self._faults = page, faults
-        self._events: Iterator[Any] = yaml.parse(page.text, _LOADER)
+    def __init__(self, source_map: SourceMap, diagnostics: Diagnostics) -> None:
+        self._source_map, self._faults = source_map, diagnostics
+        self._events: Iterator[Any] = yaml.parse(source_map.text, _LOADER)
         self._anchors: dict[str, tuple[Node, int, int]] = {}
         """Each with the nodes and the characters that it expands to."""
         self._nodes = self._characters = 0
@@ -51,15 +57,15 @@ class _Composer:
 
     def _node(self, event: Any, depth: int) -> Node:
         checkpoint()
-        start = self._page.offset(event.start_mark.line, event.start_mark.column)
-        end = self._page.offset(event.end_mark.line, event.end_mark.column)
-        position = self._page.position(start, end)
+        start = self._source_map.offset(event.start_mark.line, event.start_mark.column)
+        end = self._source_map.offset(event.end_mark.line, event.end_mark.column)
+        position = self._source_map.position(start, end)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(str(event.anchor), position)
         if depth > limits.YAML_NESTING:
-            raise advice.nesting_fault(position)
+            raise yaml_errors.nesting_fault(position)
         if event.tag is not None and event.tag not in _HARMLESS_TAGS:
-            raise advice.tag_fault(position)
+            raise yaml_errors.tag_fault(position)
         nodes, characters = self._nodes, self._characters
         self._grow(1, len(getattr(event, "value", "")), position)
         node: Node
@@ -67,7 +73,7 @@ class _Composer:
             text = cleaned(event.value) if event.style == '"' else event.value
             if found := CONTROL.search(text):
                 raise control_character(position, found[0])
-            node = Scalar(text, event.style or "", self._page, start, end)
+            node = Scalar(text, event.style or "", self._source_map, start, end)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Sequence(self._children(depth), position)
         else:
@@ -84,7 +90,7 @@ class _Composer:
 
     def _alias(self, name: str, position: Position) -> Node:
         if name not in self._anchors:
-            raise FatalFault(
+            raise FatalDiagnostic(
                 position,
                 f"no anchor {quoted('&' + name)} is complete before this alias",
                 "define it further up; if this is text, put it in quotes",

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from pluscalgen.cancellation import checkpoint
-from pluscalgen.language.document.page import Page
-from pluscalgen.language.faults import Fault, Faults, closest, one_of, quoted
+from pluscalgen.language.diagnostics import Diagnostic, Diagnostics, closest, one_of, quoted
+from pluscalgen.language.document.source_map import SourceMap
 from pluscalgen.language.tree import Position
 
 _HEADER = re.compile(r"""(?:[&!]\S*\s+)*(?:[|>].*|["'])?""")
@@ -22,35 +22,37 @@ _VISIBLE = re.compile(r"\S")
 
 
 class Scalar:
-    def __init__(self, text: str, style: str, page: Page, start: int, end: int) -> None:
+    def __init__(self, text: str, style: str, source_map: SourceMap, start: int, end: int) -> None:
         self.text = text
         self.style = style
         """One of `|`, `>` and the quotes, or empty for a plain scalar."""
-        self._page, self._start, self._end = page, start, end
-        self.position = page.position(start, end)
+        self._source_map, self._start, self._end = source_map, start, end
+        self.position = source_map.position(start, end)
 
     @property
     def written_lines(self) -> int:
         """How many lines of the file it takes, without blank ones and its header."""
         return sum(
-            1 for line in self._page.text[self._body : self._end].split("\n") if line.strip()
+            1 for line in self._source_map.text[self._body : self._end].split("\n") if line.strip()
         )
 
     def locate(self, start: int, end: int) -> Position:
         """The place in the file of `text[start:end]`."""
         last = len(self.text)
         first = self._offsets[min(start, last)]
-        return self._page.position(first, self._offsets[min(max(start, end - 1), last)] + 1)
+        return self._source_map.position(first, self._offsets[min(max(start, end - 1), last)] + 1)
 
     @cached_property
     def _body(self) -> int:
-        header = _HEADER.match(self._page.text, self._start, self._end)
+        header = _HEADER.match(self._source_map.text, self._start, self._end)
         return header.end() if header else self._start
 
     @cached_property
     def _offsets(self) -> list[int]:
         # YAML only ever changes white space and escapes, so the visible characters pair up.
-        found = _WRITTEN.get(self.style, _VISIBLE).finditer(self._page.text, self._body, self._end)
+        found = _WRITTEN.get(self.style, _VISIBLE).finditer(
+            self._source_map.text, self._body, self._end
+        )
         written = (each.span() for each in found if not each.lastindex)
         offsets, after = [], self._body
         for character in self.text + " ":
@@ -108,7 +110,7 @@ def entries(node: Node | None, wanted: str) -> list[Entry]:
 
 
 def fields(
-    node: Node | None, keys: Collection[str], wanted: str, faults: Faults
+    node: Node | None, keys: Collection[str], wanted: str, diagnostics: Diagnostics
 ) -> dict[str, Node]:
     """The values of a mapping that may have only `keys`.
 
@@ -124,7 +126,7 @@ def fields(
             synonyms = (each for each in keys if key.text in _SYNONYMS.get(each, ()))
             meant = None if spacing else next(synonyms, None) or closest(key.text, keys)
             advice = spacing or one_of(meant or key.text, keys)
-            faults.add(key.position, f"unknown key {quoted(key.text)}", advice)
+            diagnostics.add(key.position, f"unknown key {quoted(key.text)}", advice)
             if meant:
                 values.setdefault(meant, value)
     return values
@@ -153,9 +155,11 @@ def _spacing_advice(text: str) -> str:
     return ""
 
 
-def _mismatch(node: Node, wanted: str) -> Fault:
+def _mismatch(node: Node, wanted: str) -> Diagnostic:
     if isinstance(node, Scalar):
         found = quoted(node.text) if node.text.strip() else "nothing"
-        return Fault(node.position, f"expected {wanted}, found {found}", _spacing_advice(node.text))
+        return Diagnostic(
+            node.position, f"expected {wanted}, found {found}", _spacing_advice(node.text)
+        )
     found = "a list" if isinstance(node, Sequence) else "keys and values"
-    return Fault(node.position, f"expected {wanted}, found {found}")
+    return Diagnostic(node.position, f"expected {wanted}, found {found}")

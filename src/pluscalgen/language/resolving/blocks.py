@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pluscalgen.language import limits, tree
-from pluscalgen.language.faults import Fault, past_limit
+from pluscalgen.language.diagnostics import Diagnostic, past_limit
 from pluscalgen.language.resolving.actions import action, heading
 from pluscalgen.language.resolving.expressions import bounds, typed
 from pluscalgen.language.resolving.scope import Scope
 from pluscalgen.language.syntax.layout import nesting_fault
-from pluscalgen.language.syntax.terms import Clause, Term
+from pluscalgen.language.syntax.terms import Clause, ParseNode
 from pluscalgen.language.traits import PROCEDURES
 
 _FOLLOWS = {
@@ -23,18 +23,18 @@ _FOLLOWS = {
 _ATOMIC_KINDS = ("assign", "step", "call", "assert", "if", "for", "await", "broken")
 
 
-class Place(NamedTuple):
+class Surroundings(NamedTuple):
     scope: Scope
     depth: int = 1
     in_loop: bool = False
     in_atomic: bool = False
 
 
-def block(clauses: list[Clause], place: Place, opens_atomic: bool = False) -> tree.Block:
+def block(clauses: list[Clause], place: Surroundings, opens_atomic: bool = False) -> tree.Block:
     context = place.scope.context
     statements = []
     for number, arms in enumerate(_statements(clauses)):
-        with context.faults.caught():
+        with context.diagnostics.caught():
             term = arms[0].term
             context.statements += len(arms)
             if context.statements > limits.STATEMENTS:
@@ -62,21 +62,21 @@ def _statements(clauses: list[Clause]) -> Iterator[list[Clause]]:
         yield arms
 
 
-def _salvage(arms: list[Clause], place: Place) -> None:
+def _salvage(arms: list[Clause], place: Surroundings) -> None:
     """Looks for more faults below a line that did not parse, unless it binds a name."""
     for arm in arms:
         if arm.term.word != "for":
             block(arm.body, place._replace(in_loop=True, in_atomic=False))
 
 
-def _statement(arms: list[Clause], place: Place) -> tree.Statement:
+def _statement(arms: list[Clause], place: Surroundings) -> tree.Statement:
     clause, scope = arms[0], place.scope
     term, common = clause.term, heading(clause)
     looping = place._replace(in_loop=True)
     if term.kind in _FOLLOWS:
         first = _FOLLOWS[term.kind][0]
         message = f"this `{term.word}` follows no `{first}`"
-        raise Fault(common["position"], message, f"line it up with its `{first}`")
+        raise Diagnostic(common["position"], message, f"line it up with its `{first}`")
     match term.kind:
         case "if":
             return _if(arms, place)
@@ -88,14 +88,14 @@ def _statement(arms: list[Clause], place: Place) -> tree.Statement:
             body = _body(clause, looping)
             if len(arms) == 1:
                 advice = "add `until c`, lined up with it, or write `loop:`"
-                raise Fault(common["position"], "this `repeat` has no `until`", advice)
+                raise Diagnostic(common["position"], "this `repeat` has no `until`", advice)
             until = tree.Until(_condition(arms[1].term, scope), **heading(arms[1]))
             return tree.Repeat(body, until, **common)
         case "either":
             branches = tuple([_body(arm, place) for arm in arms])
             if len(arms) == 1:
                 advice = "add `or:`, lined up with it"
-                raise Fault(common["position"], "this `either` has one branch", advice)
+                raise Diagnostic(common["position"], "this `either` has one branch", advice)
             return tree.Either(branches, **common)
         case "for":
             return _for(clause, looping)
@@ -109,34 +109,36 @@ def _statement(arms: list[Clause], place: Place) -> tree.Statement:
             return tree.Goto(term.parts[0].word, **common)
         case "break":
             if not place.in_loop:
-                raise Fault(term.position, "this `break` is in no loop")
+                raise Diagnostic(term.position, "this `break` is in no loop")
             return tree.Break(**common)
     return action(clause, scope)
 
 
-def _body(clause: Clause, place: Place) -> tree.Block:
-    term, faults = clause.term, place.scope.context.faults
+def _body(clause: Clause, place: Surroundings) -> tree.Block:
+    term, diagnostics = clause.term, place.scope.context.diagnostics
     if place.depth >= limits.BLOCK_NESTING:
         raise nesting_fault(term)
     if clause.labels and term.kind in ("else", "or"):
         message = f"`{term.word}` takes no step, and cannot have a label"
-        faults.add(clause.labels[0].position, message, "label the first statement of its block")
+        diagnostics.add(
+            clause.labels[0].position, message, "label the first statement of its block"
+        )
     if not clause.body:
         advice = "drop the colon" if term.kind == "cs_block" else "write `skip` to do nothing"
         message = f"this `{term.word}` has no block"
-        faults.add(term.position, message, f"indent its statements below it, or {advice}")
+        diagnostics.add(term.position, message, f"indent its statements below it, or {advice}")
     inner = place._replace(depth=place.depth + 1)
     return block(clause.body, inner, opens_atomic=term.kind == "atomic")
 
 
-def _condition(term: Term, scope: Scope) -> tree.Expression:
+def _condition(term: ParseNode, scope: Scope) -> tree.Expression:
     """After a fault it gives a stand-in, so that the block is still checked."""
-    with scope.context.faults.caught():
+    with scope.context.diagnostics.caught():
         return typed(term.parts[0], "boolean", scope)
     return tree.Fixed(False, type="boolean", position=term.position)
 
 
-def _if(arms: list[Clause], place: Place) -> tree.If:
+def _if(arms: list[Clause], place: Surroundings) -> tree.If:
     condition, then = _condition(arms[0].term, place.scope), _body(arms[0], place)
     otherwise: tree.Block = ()
     if len(arms) > 1 and arms[1].term.kind == "elif":
@@ -146,7 +148,7 @@ def _if(arms: list[Clause], place: Place) -> tree.If:
     return tree.If(condition, then, otherwise, **heading(arms[0]))
 
 
-def _for(clause: Clause, place: Place) -> tree.For:
+def _for(clause: Clause, place: Surroundings) -> tree.For:
     binding, *condition = clause.term.parts[0].parts
     name, span = binding.parts
     scope, binder = place.scope, tree.Binder(name.word)
@@ -164,15 +166,15 @@ def _require_atomic(arms: list[Clause], first: bool) -> None:
     term = arms[0].term
     for label in (label for arm in arms for label in arm.labels):
         message = "a statement inside `atomic` is no step of its own, and cannot have a label"
-        raise Fault(label.position, message, "label the `atomic` itself")
+        raise Diagnostic(label.position, message, "label the `atomic` itself")
     word = term.parts[0].word if term.kind == "call" else term.word
     may_wait = word == "await" or (word in PROCEDURES and PROCEDURES[word].obstacle)
     if may_wait and not first:
         message = f"`{word}` can only be the first statement of an `atomic` block"
-        raise Fault(term.position, message, "move it to the top, or split the block")
+        raise Diagnostic(term.position, message, "move it to the top, or split the block")
     if term.kind not in (*_ATOMIC_KINDS, *_FOLLOWS) and word != "skip":
         advice = "it may hold assignments, primitives, `if`, `for`, `assert`, and `await` first"
-        raise Fault(term.position, f"an `atomic` block cannot hold `{word}`", advice)
+        raise Diagnostic(term.position, f"an `atomic` block cannot hold `{word}`", advice)
 
 
 def _on_one_line(body: tree.Block) -> str:

@@ -8,9 +8,9 @@ from pathlib import PurePath
 
 from pluscalgen.errors import InputError
 from pluscalgen.language import limits, tree
+from pluscalgen.language.diagnostics import Diagnostic, Diagnostics, FatalDiagnostic, quoted
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Entry, Node
-from pluscalgen.language.faults import FatalFault, Fault, Faults, quoted
 from pluscalgen.language.machine import Machine
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.resolving import settings, unrolling, variables
@@ -29,17 +29,17 @@ KEYS = (
 
 
 def check_description(
-    root: Node, file: str, text: str, overrides: Overrides, faults: Faults
+    root: Node, file: str, text: str, overrides: Overrides, diagnostics: Diagnostics
 ) -> tree.Description:
-    """The result is whole only if `faults` stays empty."""
+    """The result is whole only if `diagnostics` stays empty."""
     _require_format(root)
-    sections = nodes.fields(root, KEYS, "a description, with `processes:`", faults)
-    texts = {key: _text(sections.get(key), faults) for key in _TEXTS}
+    sections = nodes.fields(root, KEYS, "a description, with `processes:`", diagnostics)
+    texts = {key: _text(sections.get(key), diagnostics) for key in _TEXTS}
     _require_processes(sections, root)
-    scope = Scope(Context(faults), ChainMap())
+    scope = Scope(Context(diagnostics), ChainMap())
     known = settings.declare_constants(sections.get("constants"), overrides, scope)
     machine = Machine()
-    with faults.caught():
+    with diagnostics.caught():
         machine = settings.check_machine(sections.get("machine"), overrides, scope)
     entries = nodes.entries(sections["processes"], "processes by name, such as `p:`")
     for section in (sections.get("shared"), *map(_locals, entries)):
@@ -64,10 +64,10 @@ def check_description(
         observe=tuple(observe),
         expect={},
     )
-    if len(faults):
+    if len(diagnostics):
         return description
-    _unroll(description, faults)
-    own_faults = Faults(file, text)
+    _unroll(description, diagnostics)
+    own_faults = Diagnostics(file, text)
     with suppress(InputError), own_faults.caught():
         expect = check_expectations(sections.get("expect"), description, own_faults)
         description = replace(description, expect=expect)
@@ -79,20 +79,20 @@ def _require_format(root: Node) -> None:
         written = nodes.scalar(root.entries["format"].value, "`format: 1`")
         if written.text.strip() not in ("1", "1.0"):
             message = f"this version of pluscalgen reads format 1, not {quoted(written.text)}"
-            raise FatalFault(written.position, message, "upgrade it, or write `format: 1`")
+            raise FatalDiagnostic(written.position, message, "upgrade it, or write `format: 1`")
 
 
 def _require_processes(sections: dict[str, Node], root: Node) -> None:
     if "processes" not in sections or nodes.is_empty(sections["processes"]):
         position = sections["processes"].position if "processes" in sections else root.position
         advice = "add `processes:`, and below it a name with its `code: |`"
-        raise FatalFault(position, "the description has no processes", advice)
+        raise FatalDiagnostic(position, "the description has no processes", advice)
 
 
-def _text(node: Node | None, faults: Faults) -> str:
+def _text(node: Node | None, diagnostics: Diagnostics) -> str:
     """A list, say of sources, gives a line for each item."""
     if node is not None and not nodes.is_empty(node):
-        with faults.caught():
+        with diagnostics.caught():
             parts = node.items if isinstance(node, nodes.Sequence) else [node]
             wanted = "text (put it in quotes if it has a colon)"
             return "\n".join(nodes.scalar(each, wanted).text.strip() for each in parts)
@@ -108,15 +108,15 @@ def _locals(process: Entry) -> Node | None:
 def _invariants(node: Node | None, scope: Scope) -> list[tree.Formula]:
     context, formulas = scope.context, []
     scope = scope._replace(observing=True, pure="an invariant")
-    with context.faults.caught():
+    with context.diagnostics.caught():
         for key, value in nodes.entries(node, "named invariants such as `safe: x < 2`"):
-            with context.faults.caught():
+            with context.diagnostics.caught():
                 if key.text in BUILT_IN:
                     message = f"'{key.text}' is the name of a built-in property"
-                    raise Fault(key.position, message, "rename the invariant")
+                    raise Diagnostic(key.position, message, "rename the invariant")
                 if len(key.text) > limits.NAME_LENGTH or not is_word(re.sub("[- ]", "_", key.text)):
                     advice = f"use up to {limits.NAME_LENGTH} letters, digits, '_', '-' and spaces"
-                    raise Fault(key.position, f"{quoted(key.text)} cannot be a name", advice)
+                    raise Diagnostic(key.position, f"{quoted(key.text)} cannot be a name", advice)
                 term = context.parser.value(value, "expression", "a condition")
                 formulas.append(tree.Formula(key.text, term.text, typed(term, "boolean", scope)))
     return formulas
@@ -128,20 +128,20 @@ def _observe(node: Node | None, scope: Scope) -> list[tree.Formula]:
     context, formulas = scope.context, []
     scope = scope._replace(observing=True, pure="`observe`")
     for item in node.items if isinstance(node, nodes.Sequence) else [node]:
-        with context.faults.caught():
+        with context.diagnostics.caught():
             term = context.parser.value(item, "expression", "a list such as `[x, p.r]`")
             formulas.append(tree.Formula(term.text, term.text, expression(term, scope)))
     return formulas
 
 
-def _unroll(description: tree.Description, faults: Faults) -> None:
-    unroller = unrolling.Unroller()
+def _unroll(description: tree.Description, diagnostics: Diagnostics) -> None:
+    unroller = unrolling.SizeCounter()
     for family in description.families:
-        with faults.caught():
+        with diagnostics.caught():
             processes = [each for each in description.processes if each.family is family]
             for process in processes:
                 unroller.process(process)
             unrolling.refuse_empty_cycles(processes)
     for formula in (*description.invariants, *description.observe):
-        with faults.caught():
+        with diagnostics.caught():
             unroller.formula(formula.expression)

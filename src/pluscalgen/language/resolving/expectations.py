@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 
 from pluscalgen.language import applicability, limits, tree
+from pluscalgen.language.diagnostics import Diagnostic, Diagnostics, one_of, quoted
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Node, Scalar
-from pluscalgen.language.faults import Fault, Faults, one_of, quoted
 from pluscalgen.language.resolving import types
 from pluscalgen.language.syntax.tokens import is_word, scan
 from pluscalgen.properties import BUILT_IN
@@ -15,14 +15,14 @@ VERDICTS = ("holds", "violated", "bounded", "unknown")
 
 
 def check_expectations(
-    node: Node | None, description: tree.Description | None, faults: Faults
+    node: Node | None, description: tree.Description | None, diagnostics: Diagnostics
 ) -> dict[str, tree.Expected]:
     """With no description, any name may be that of an invariant."""
     expected: dict[str, tree.Expected] = {}
     invariants = description.invariants if description else ()
     known = dict.fromkeys([*BUILT_IN, *(each.name for each in invariants)])
     for key, value in nodes.entries(node, "expectations such as `mutex: holds`"):
-        with faults.caught():
+        with diagnostics.caught():
             if description:
                 _require_property(key, known, description)
             if key.text == "outcomes":
@@ -38,16 +38,16 @@ def check_expectations(
 def _require_property(key: Scalar, known: Collection[str], description: tree.Description) -> None:
     if key.text not in known:
         advice = "did you mean 'mutex'?" if "mutual" in key.text else one_of(key.text, known)
-        raise Fault(key.position, f"unknown property {quoted(key.text)}", advice)
+        raise Diagnostic(key.position, f"unknown property {quoted(key.text)}", advice)
     if reason := applicability.why_inapplicable(description, key.text):
-        raise Fault(key.position, f"'{key.text}' does not apply: {reason}", "delete this line")
+        raise Diagnostic(key.position, f"'{key.text}' does not apply: {reason}", "delete this line")
 
 
 def _verdict(node: Node) -> str:
     written = nodes.scalar(node, "a verdict such as `holds`")
     word = written.text.strip().lower()
     if word not in VERDICTS:
-        raise Fault(
+        raise Diagnostic(
             node.position, f"unknown verdict {quoted(written.text)}", one_of(word, VERDICTS)
         )
     return word
@@ -58,7 +58,7 @@ def _overtaking(node: Node) -> int | str:
     if re.fullmatch("[0-9]{1,9}", word):
         return int(word)
     if word != "unbounded":
-        raise Fault(node.position, "`overtaking` is a value", "write a number, or `unbounded`")
+        raise Diagnostic(node.position, "`overtaking` is a value", "write a number, or `unbounded`")
     return word
 
 
@@ -76,12 +76,14 @@ def _outcomes(
             message = (
                 f"each outcome needs {width} value{'s' * (width > 1)}, and this has {len(row)}"
             )
-            raise Fault(item.position, message, "give one for each expression of `observe`")
+            raise Diagnostic(item.position, message, "give one for each expression of `observe`")
         for cell, value, column in zip(cells, row, columns, strict=False):
             if not types.fits(types.type_of(value), column):
-                raise Fault(cell.position, f"this column of `observe` is {types.describe(column)}")
+                raise Diagnostic(
+                    cell.position, f"this column of `observe` is {types.describe(column)}"
+                )
         if [type(value) for value in row] != kinds:
-            raise Fault(item.position, "this outcome has other types than the first")
+            raise Diagnostic(item.position, "this outcome has other types than the first")
         rows.add(row)
     if len(kinds) == 1:
         return [row[0] for row in sorted(rows)]
@@ -97,5 +99,5 @@ def _value(node: Node) -> tree.Value:
         return int(word.replace(" ", ""))
     if not is_word(text):
         advice = "write an integer, `true`, `false`, or a name of an enumeration"
-        raise Fault(node.position, f"{quoted(text)} is not a value", advice)
+        raise Diagnostic(node.position, f"{quoted(text)} is not a value", advice)
     return text

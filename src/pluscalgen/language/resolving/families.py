@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from pluscalgen.language import limits, static, tree
+from pluscalgen.language.diagnostics import AlreadyReported, Diagnostic, past_limit, quoted
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Entry, Node, Scalar
-from pluscalgen.language.faults import AlreadyReported, Fault, past_limit, quoted
 from pluscalgen.language.resolving import blocks, values, variables
 from pluscalgen.language.resolving.labels import check_labels
 from pluscalgen.language.resolving.scope import Outline, Scope, require_name
@@ -31,7 +31,7 @@ def check_families(entries: list[Entry], shared: Scope) -> list[tree.Family]:
     context, declared, room = shared.context, [], limits.PROCESSES
     # An `assert` may name any process, so all are declared before any code is checked.
     for key, node in entries:
-        with context.faults.caught():
+        with context.diagnostics.caught():
             context.outlines[key.text] = None
             declared.append(each := _declare(key, node, shared, room))
             room -= len(static.span(each.range)) if each.range else 1
@@ -42,7 +42,7 @@ def check_families(entries: list[Entry], shared: Scope) -> list[tree.Family]:
             each.range,
             each.priority,
             each.locals,
-            blocks.block(each.code, blocks.Place(each.scope)),
+            blocks.block(each.code, blocks.Surroundings(each.scope)),
             each.key.position,
         )
         for each in declared
@@ -56,7 +56,7 @@ def processes_of(family: tree.Family) -> list[tree.Process]:
 
 
 def _declare(key: Scalar, node: Node, shared: Scope, room: int) -> _Declared:
-    context, faults = shared.context, shared.context.faults
+    context, diagnostics = shared.context, shared.context.diagnostics
     require_name(key.text, key.position)
     fields = _fields(key, node, shared)
     scope = shared._replace(names=shared.names.new_child(), family=key.text)
@@ -67,13 +67,13 @@ def _declare(key: Scalar, node: Node, shared: Scope, room: int) -> _Declared:
     bindings = [{binder: each} for each in indexes] if binder and indexes else [{}]
     priority: tree.Expression = tree.Fixed(0, type="integer", position=key.position)
     if "priority" in fields:
-        with faults.caught():
+        with diagnostics.caught():
             priority = values.known(fields["priority"], "`priority`", scope, "integer")
             for each in bindings:
                 values.evaluate(priority, each)
     own = variables.declare(fields.get("local"), scope, bindings)
 
-    code = layout.clauses(fields["code"], context.parser, faults)
+    code = layout.clauses(fields["code"], context.parser, diagnostics)
     terms = [clause.term for clause in layout.walk(code)]
     complete = all(term.kind != "broken" for term in terms)
     labels = check_labels(code, context, complete)
@@ -89,7 +89,7 @@ def _fields(key: Scalar, node: Node, scope: Scope) -> dict[str, Node]:
     if isinstance(node, Scalar) and node.style == "|":
         return {"code": node}
     fields = nodes.fields(
-        node, KEYS, "a process, with its code under `code: |`", scope.context.faults
+        node, KEYS, "a process, with its code under `code: |`", scope.context.diagnostics
     )
     if "code" in fields:
         return fields
@@ -98,7 +98,7 @@ def _fields(key: Scalar, node: Node, scope: Scope) -> dict[str, Node]:
     ):
         raise AlreadyReported
     advice = "add `code: |`, indented below the name of the process"
-    raise Fault(key.position, f"the process {quoted(key.text)} has no `code`", advice)
+    raise Diagnostic(key.position, f"the process {quoted(key.text)} has no `code`", advice)
 
 
 def _index(node: Node, scope: Scope) -> tuple[tree.Binder, tree.Range]:

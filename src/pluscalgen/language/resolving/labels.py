@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 
 from pluscalgen.language import limits
-from pluscalgen.language.faults import Fault, one_of, past_limit, quoted
+from pluscalgen.language.diagnostics import Diagnostic, one_of, past_limit, quoted
 from pluscalgen.language.resolving.scope import Context, require_name
-from pluscalgen.language.syntax.terms import Clause, Term
+from pluscalgen.language.syntax.terms import Clause, ParseNode
 
 _Loops = tuple[int, ...]
 """The `for` loops around a clause, each by the offset at which it starts."""
@@ -17,14 +17,14 @@ def check_labels(code: list[Clause], context: Context, complete: bool) -> list[s
     clauses = list(_with_loops(code, ()))
     jumps = [(each.term.parts[0], loops) for each, loops in clauses if each.term.kind == "goto"]
     targets = {name.word for name, _ in jumps}
-    labels: dict[str, tuple[Term, _Loops]] = {}
+    labels: dict[str, tuple[ParseNode, _Loops]] = {}
     for clause, loops in clauses:
         for label in clause.labels:
-            with context.faults.caught():
+            with context.diagnostics.caught():
                 if label.word in labels:
                     line = labels[label.word][0].position.line
                     message = f"the label {quoted(label.word)} is already on line {line}"
-                    raise Fault(label.position, message, "rename one of them")
+                    raise Diagnostic(label.position, message, "rename one of them")
                 labels[label.word] = (label, loops)
                 require_name(label.word, label.position)
                 if label.word not in targets and clause.term.kind != "broken":
@@ -37,10 +37,10 @@ def check_labels(code: list[Clause], context: Context, complete: bool) -> list[s
             needed = labels[name.word][1]
             if loops[: len(needed)] != needed:
                 message = "a `goto` cannot lead into a `for`, whose variable would have no value"
-                context.faults.add(name.position, message, "put the label on the `for` itself")
+                context.diagnostics.add(name.position, message, "put the label on the `for` itself")
         elif complete:
             advice = one_of(name.word, labels) or "label a statement, as in `retry: skip`"
-            context.faults.add(name.position, f"unknown label {quoted(name.word)}", advice)
+            context.diagnostics.add(name.position, f"unknown label {quoted(name.word)}", advice)
     return list(labels)
 
 
@@ -51,7 +51,7 @@ def _with_loops(code: list[Clause], loops: _Loops) -> Iterator[tuple[Clause, _Lo
         yield from _with_loops(clause.body, (*loops, clause.term.start) if is_for else loops)
 
 
-def _refuse_misspelt_keyword(label: Term, clause: Clause) -> None:
+def _refuse_misspelt_keyword(label: ParseNode, clause: Clause) -> None:
     """`Atomic: x := 1; y := 2` would otherwise be two steps, with no word of warning."""
     word = label.word.lower()
     like_atomic = word.isalpha() and SequenceMatcher(None, word, "atomic").ratio() > 0.8
@@ -63,4 +63,4 @@ def _refuse_misspelt_keyword(label: Term, clause: Clause) -> None:
         return
     if clause.term.kind not in (keyword, "while"):
         message = f"{quoted(label.word)} is read as a label, but looks like a keyword"
-        raise Fault(label.position, message, f"write `{keyword}:`, or rename the label")
+        raise Diagnostic(label.position, message, f"write `{keyword}:`, or rename the label")

@@ -1,39 +1,47 @@
 """Looks up names, processes and labels."""
 
 from pluscalgen.language import tree
-from pluscalgen.language.faults import AlreadyReported, Fault, did_you_mean, one_of, quoted
+from pluscalgen.language.diagnostics import (
+    AlreadyReported,
+    Diagnostic,
+    did_you_mean,
+    one_of,
+    quoted,
+)
 from pluscalgen.language.resolving.scope import Outline, Scope
-from pluscalgen.language.syntax.terms import Term
+from pluscalgen.language.syntax.terms import ParseNode
 
 _YAML_BOOLEANS = {"yes": "true", "on": "true", "no": "false", "off": "false"}
 
 
-def meaning(name: Term, scope: Scope) -> tree.Fixed | tree.Variable | tree.Binder:
+def meaning(name: ParseNode, scope: Scope) -> tree.Fixed | tree.Variable | tree.Binder:
     if name.word not in scope.names:
         if not scope.static and None in scope.context.outlines.values() and scope.observing:
             raise AlreadyReported  # It may be a label of the faulty process.
-        raise Fault(name.position, f"unknown name {quoted(name.word)}", _advice(name.word, scope))
+        raise Diagnostic(
+            name.position, f"unknown name {quoted(name.word)}", _advice(name.word, scope)
+        )
     found = scope.names[name.word]
     if found is None:
         raise AlreadyReported
     if isinstance(found, tree.Binder) and scope.uniform:
         message = f"{scope.static} is the same for all processes, so it cannot use their index"
-        raise Fault(name.position, message, "use constants alone")
+        raise Diagnostic(name.position, message, "use constants alone")
     if isinstance(found, tree.Variable):
         refuse_if_static(name, scope, f"the variable {quoted(name.word)}")
     return found
 
 
-def refuse_if_static(term: Term, scope: Scope, what: str) -> None:
+def refuse_if_static(term: ParseNode, scope: Scope, what: str) -> None:
     if scope.static:
         advice = "use constants, and a process index or loop variable where there is one"
         if "`for`" in scope.static:
             advice = "test it with `if` inside the loop, or use `while`"
         message = f"{scope.static} must be known before the run, so it cannot use {what}"
-        raise Fault(term.position, message, advice)
+        raise Diagnostic(term.position, message, advice)
 
 
-def bare_label(name: Term, scope: Scope) -> tree.At | None:
+def bare_label(name: ParseNode, scope: Scope) -> tree.At | None:
     """What `name` means if it stands for `p@name`."""
     owners = scope.context.label_owners.get(name.word)
     if not owners or not scope.observing or scope.static:
@@ -49,44 +57,46 @@ def bare_label(name: Term, scope: Scope) -> tree.At | None:
         is_array = isinstance(other, tree.Variable) and other.index
         if unique and not is_array and getattr(other, "type", None) == "boolean":
             message = f"{quoted(name.word)} is both a label and a boolean"
-            raise Fault(position, message, f"rename the label, or write `{full}` if you mean it")
+            raise Diagnostic(
+                position, message, f"rename the label, or write `{full}` if you mean it"
+            )
         return None
     if not unique:
         message = f"more than one process has the label {quoted(name.word)}"
-        raise Fault(position, message, f"say which: `{full}`")
+        raise Diagnostic(position, message, f"say which: `{full}`")
     require_place(name, name.word, family, scope)
     index = None if indexes is None else tree.Fixed(indexes[0], type="integer", position=position)
     return tree.At(tree.ProcessName(family, index), name.word, type="boolean", position=position)
 
 
-def outline_of(name: Term, scope: Scope, indexed: bool) -> Outline:
+def outline_of(name: ParseNode, scope: Scope, indexed: bool) -> Outline:
     outlines = scope.context.outlines
     if name.word not in outlines:
         advice = one_of(name.word, outlines)
-        raise Fault(name.position, f"unknown process {quoted(name.word)}", advice)
+        raise Diagnostic(name.position, f"unknown process {quoted(name.word)}", advice)
     outline = outlines[name.word]
     if outline is None:
         raise AlreadyReported
     if indexed != (outline.indexes is not None):
         kind = "a single process" if indexed else "a family of processes"
         advice = f"write `{_example(name.word, outline.indexes)}`"
-        raise Fault(name.position, f"{quoted(name.word)} is {kind}", advice)
+        raise Diagnostic(name.position, f"{quoted(name.word)} is {kind}", advice)
     return outline
 
 
-def require_place(term: Term, place: str, family: str, scope: Scope) -> None:
+def require_place(term: ParseNode, place: str, family: str, scope: Scope) -> None:
     outline = scope.context.outlines[family]
     assert outline is not None
     if place == "end" and place in outline.places:
         message = f"{quoted(family)} has a label 'end', but `@end` means that a process has ended"
-        raise Fault(term.position, message, "rename the label")
+        raise Diagnostic(term.position, message, "rename the label")
     if place == "end" or place in outline.places:
         return
     if not outline.complete:
         raise AlreadyReported
     what = f"`{place}`" if place in ("cs", "ncs") else f"label {quoted(place)}"
     advice = one_of(place, [*sorted(outline.places), "end"])
-    raise Fault(term.position, f"{quoted(family)} has no {what}", advice)
+    raise Diagnostic(term.position, f"{quoted(family)} has no {what}", advice)
 
 
 def _example(family: str, indexes: range | None) -> str:

@@ -6,9 +6,9 @@ from collections import ChainMap
 from typing import NamedTuple, TypeAlias, assert_never
 
 from pluscalgen.language import limits, tree
-from pluscalgen.language.faults import Fault, Faults, past_limit, quoted
-from pluscalgen.language.syntax.advice import reserved_advice
+from pluscalgen.language.diagnostics import Diagnostic, Diagnostics, past_limit, quoted
 from pluscalgen.language.syntax.parser import Parser
+from pluscalgen.language.syntax.syntax_errors import reserved_advice
 from pluscalgen.language.syntax.tokens import RESERVED, is_word
 
 Meaning: TypeAlias = tree.Fixed | tree.Variable | tree.Binder | None
@@ -29,8 +29,8 @@ class Outline(NamedTuple):
 class Context:
     """What all scopes of one file share."""
 
-    def __init__(self, faults: Faults) -> None:
-        self.faults = faults
+    def __init__(self, diagnostics: Diagnostics) -> None:
+        self.diagnostics = diagnostics
         self.parser = Parser()
         self.enumerations: dict[str, dict[frozenset[str], tuple[str, ...]]] = {}
         """For each name, the distinct enumerations that have it."""
@@ -59,7 +59,7 @@ class Scope(NamedTuple):
     def require_unused(self, name: str, position: tree.Position, advice: str = "") -> None:
         require_name(name, position)
         if name in self.names:
-            raise Fault(
+            raise Diagnostic(
                 position,
                 f"{quoted(name)} is already {describe(self.names[name])}",
                 advice or "rename one of them",
@@ -84,11 +84,11 @@ def require_name(name: str, position: tree.Position) -> None:
     if len(name) > limits.NAME_LENGTH:
         raise past_limit(position, "this name has too many characters", limits.NAME_LENGTH)
     if name in RESERVED:
-        raise Fault(position, *reserved_advice(name))
+        raise Diagnostic(position, *reserved_advice(name))
     if not is_word(name):
         advice = "use letters, digits and '_', and start with a letter"
         if "[" in name or "(" in name:
             advice = "an array has the key `index: 0..1`, and processes have `for: i in 0..1`"
         elif ":" in name or "=" in name:
             advice = "write `name: value`, with a space after the colon"
-        raise Fault(position, f"{quoted(name)} cannot be a name", advice)
+        raise Diagnostic(position, f"{quoted(name)} cannot be a name", advice)

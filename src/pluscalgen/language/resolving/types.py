@@ -1,8 +1,8 @@
 """Which types fit together, and what to say when they do not."""
 
 from pluscalgen.language import tree
-from pluscalgen.language.faults import Fault, one_of, quoted, shortened
-from pluscalgen.language.syntax.terms import Term
+from pluscalgen.language.diagnostics import Diagnostic, one_of, quoted, shortened
+from pluscalgen.language.syntax.terms import ParseNode
 
 
 def type_of(value: tree.Value) -> tree.Type:
@@ -25,18 +25,18 @@ def fits(found: tree.Type, wanted: tree.Type) -> bool:
     return found == wanted
 
 
-def require(term: Term, found: tree.Type, wanted: tree.Type) -> None:
+def require(term: ParseNode, found: tree.Type, wanted: tree.Type) -> None:
     if not fits(found, wanted):
         raise _mismatch(term, found, wanted)
 
 
-def require_comparable(term: Term, found: tree.Type, other: tree.Type) -> None:
+def require_comparable(term: ParseNode, found: tree.Type, other: tree.Type) -> None:
     if isinstance(found, tuple) and isinstance(other, tuple) and set(found) & set(other):
         return
     require(term, found, other)
 
 
-def _mismatch(term: Term, found: tree.Type, wanted: tree.Type) -> Fault:
+def _mismatch(term: ParseNode, found: tree.Type, wanted: tree.Type) -> Diagnostic:
     text, advice = shortened(term.text), ""
     if isinstance(wanted, tuple):
         advice = one_of(text, wanted)
@@ -51,4 +51,4 @@ def _mismatch(term: Term, found: tree.Type, wanted: tree.Type) -> Fault:
     elif isinstance(found, tuple):
         advice = "names can only be compared, with `=` and `!=`"
     message = f"{quoted(text)} is {describe(found)}, but {describe(wanted)} is needed here"
-    return Fault(term.position, message, advice)
+    return Diagnostic(term.position, message, advice)

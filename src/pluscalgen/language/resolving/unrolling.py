@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits, static, tree
-from pluscalgen.language.faults import Fault, past_limit
+from pluscalgen.language.diagnostics import Diagnostic, past_limit
 from pluscalgen.language.flow import EmptyCycleError, Flow
 from pluscalgen.language.resolving import values
 
@@ -21,7 +21,7 @@ class _Shape(NamedTuple):
     """Each with the shapes of its filter and its body."""
 
 
-class Unroller:
+class SizeCounter:
     def __init__(self) -> None:
         self._size = 0
         self._shapes: dict[tree.Family, _Shape] = {}
@@ -89,7 +89,7 @@ def refuse_empty_cycles(processes: list[tree.Process]) -> None:
                 for location in flow.locations(process, node):
                     flow.settle(process, location)
         except EmptyCycleError as error:
-            raise Fault(
+            raise Diagnostic(
                 error.statement.position,
                 f"{process.name} can go round here for ever without taking a step",
                 "put a step such as `skip` in the cycle",

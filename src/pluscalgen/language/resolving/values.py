@@ -1,11 +1,11 @@
 """YAML values that must be known before the run."""
 
 from pluscalgen.language import limits, static, tree
+from pluscalgen.language.diagnostics import Diagnostic, past_limit
 from pluscalgen.language.document.nodes import Node
-from pluscalgen.language.faults import Fault, past_limit
 from pluscalgen.language.resolving.expressions import bounds, expression, typed
 from pluscalgen.language.resolving.scope import Scope
-from pluscalgen.language.syntax.terms import Term
+from pluscalgen.language.syntax.terms import ParseNode
 
 
 def known(node: Node, place: str, scope: Scope, wanted: tree.Type | None = None) -> tree.Expression:
@@ -20,12 +20,14 @@ def known_range(node: Node, place: str, scope: Scope) -> tree.Range:
     return filled_range(term, place, scope)
 
 
-def filled_range(term: Term, place: str, scope: Scope) -> tree.Range:
+def filled_range(term: ParseNode, place: str, scope: Scope) -> tree.Range:
     checked = bounds(term, scope._replace(static=place))
     values = span(checked, {})
     if not values:
         message = f"the range of {place} is empty: it is {values.start}..{values.stop - 1}"
-        raise Fault(term.position, message, "the lower end comes first, and both ends are included")
+        raise Diagnostic(
+            term.position, message, "the lower end comes first, and both ends are included"
+        )
     return checked
 
 
@@ -33,7 +35,7 @@ def evaluate(expression: tree.Expression, bindings: static.Bindings) -> tree.Val
     try:
         value = static.evaluate(expression, bindings)
     except static.StaticError as error:
-        raise Fault(error.position, f"{error}{when(bindings)}") from None
+        raise Diagnostic(error.position, f"{error}{when(bindings)}") from None
     if isinstance(value, int) and abs(value) > limits.INTEGER:
         raise past_limit(expression.position, "this value is too far from 0", limits.INTEGER)
     return value

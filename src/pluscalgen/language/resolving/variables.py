@@ -5,9 +5,9 @@ from typing import Literal
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits, static, tree
+from pluscalgen.language.diagnostics import AlreadyReported, Diagnostic, past_limit, quoted
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.nodes import Node, Scalar
-from pluscalgen.language.faults import AlreadyReported, Fault, past_limit, quoted
 from pluscalgen.language.resolving import types, values
 from pluscalgen.language.resolving.scope import Scope
 
@@ -21,7 +21,7 @@ def declare(
     """Adds the variables of `shared` or `local` to `scope`. Each of `owners` gets a copy."""
     declared: dict[str, tree.Variable | None] = {}
     for key, node in nodes.entries(section, "variables such as `x: 0`"):
-        with scope.context.faults.caught():
+        with scope.context.diagnostics.caught():
             scope.require_unused(key.text, key.position)
             scope.names[key.text] = declared[key.text] = None
             scope.names[key.text] = declared[key.text] = _variable(key, node, scope, owners)
@@ -32,13 +32,13 @@ def declare_enumerations(section: Node | None, scope: Scope) -> None:
     """Their names are visible everywhere, so they are declared before any variable."""
     for _, node in section.entries.values() if isinstance(section, nodes.Mapping) else ():
         if isinstance(node, nodes.Mapping) and "values" in node.entries:
-            with scope.context.faults.caught():
+            with scope.context.diagnostics.caught():
                 listed = _enumeration(node.entries["values"].value)
                 members, kind = frozenset(listed), tuple(listed)
                 for name, position in listed.items():
                     scope.context.enumerations.setdefault(name, {}).setdefault(members, kind)
                     if getattr(scope.names.get(name), "value", None) != name:
-                        with scope.context.faults.caught():
+                        with scope.context.diagnostics.caught():
                             scope.require_unused(name, position)
                         scope.names[name] = tree.Fixed(name, type=(name,), position=position)
 
@@ -50,12 +50,12 @@ def _enumeration(node: Node) -> dict[str, tree.Position]:
         name = nodes.scalar(item, "a name")
         if name.text.lstrip("-").isdecimal():
             advice = "for numbers, write `range: lo..hi` or `one_of: [0, 1]`"
-            raise Fault(name.position, "`values` lists names, not numbers", advice)
+            raise Diagnostic(name.position, "`values` lists names, not numbers", advice)
         if name.text in listed:
-            raise Fault(name.position, f"{quoted(name.text)} is listed twice")
+            raise Diagnostic(name.position, f"{quoted(name.text)} is listed twice")
         listed[name.text] = name.position
     if not listed:
-        raise Fault(node.position, f"expected {wanted}, found nothing")
+        raise Diagnostic(node.position, f"expected {wanted}, found nothing")
     if len(listed) > limits.ENUMERATION:
         raise past_limit(node.position, "this enumeration has too many names", limits.ENUMERATION)
     return listed
@@ -64,10 +64,10 @@ def _enumeration(node: Node) -> dict[str, tree.Position]:
 def _variable(
     key: Scalar, node: Node, scope: Scope, owners: Sequence[static.Bindings]
 ) -> tree.Variable:
-    faults, constants = scope.context.faults, scope._replace(uniform=True)
+    diagnostics, constants = scope.context.diagnostics, scope._replace(uniform=True)
     fields = {"init": node}
     if isinstance(node, nodes.Mapping):
-        fields = nodes.fields(node, KEYS, "a variable", faults)
+        fields = nodes.fields(node, KEYS, "a variable", diagnostics)
         if len(fields) < len(node.entries) and not {"init", "one_of"} & set(fields):
             raise AlreadyReported
     index = values.known_range(fields["index"], "`index`", constants) if "index" in fields else None
@@ -85,7 +85,7 @@ def _variable(
                 message = (
                     f"the start value {value} is outside the range {allowed[0]}..{allowed[-1]}"
                 )
-                raise Fault(each.position, message + values.when(bindings))
+                raise Diagnostic(each.position, message + values.when(bindings))
     return tree.Variable(
         key.text, scope.family, kind, index, initial, start, claim, bound, key.position
     )
@@ -95,11 +95,13 @@ def _start(
     key: Scalar, fields: dict[str, Node], cells: int, kind: tree.Type | None, scope: Scope
 ) -> tuple[Literal["same", "each", "one_of"], tuple[tree.Expression, ...]]:
     if "init" in fields and "one_of" in fields:
-        raise Fault(key.position, f"{quoted(key.text)} has both `init` and `one_of`", "keep one")
+        raise Diagnostic(
+            key.position, f"{quoted(key.text)} has both `init` and `one_of`", "keep one"
+        )
     node = fields.get("init", fields.get("one_of"))
     if node is None or (nodes.is_empty(node) and getattr(node, "text", "") not in scope.names):
         advice = "give it `init:`, or `one_of:` and a list of values to explore"
-        raise Fault(key.position, f"{quoted(key.text)} has no start value", advice)
+        raise Diagnostic(key.position, f"{quoted(key.text)} has no start value", advice)
     if "one_of" in fields:
         if isinstance(node, Scalar) and ".." in node.text and kind is None:
             return "one_of", _spelt_out(node, scope)
@@ -108,10 +110,10 @@ def _start(
         return "same", _listed([node], kind, scope)
     if "index" not in fields:
         advice = f"write `{{index: 0..{len(node.items) - 1}, init: [...]}}`, or `{{one_of: [...]}}`"
-        raise Fault(node.position, "a list of start values needs an `index`", advice)
+        raise Diagnostic(node.position, "a list of start values needs an `index`", advice)
     if len(node.items) != cells:
         message = f"{quoted(key.text)} has {cells} cells, but the list has {len(node.items)}"
-        raise Fault(node.position, message, "give one value for each cell, or one for all")
+        raise Diagnostic(node.position, message, "give one value for each cell, or one for all")
     return "each", _listed(node.items, kind, scope)
 
 
@@ -146,7 +148,7 @@ def _inferred_type(initial: tuple[tree.Expression, ...], scope: Scope) -> tree.T
     ]
     if len(candidates) != 1:
         message = "it is unclear which values this variable can take"
-        raise Fault(initial[0].position, message, "list them: `{values: [...], init: ...}`")
+        raise Diagnostic(initial[0].position, message, "list them: `{values: [...], init: ...}`")
     return candidates[0]
 
 
@@ -156,7 +158,7 @@ def _limits(
     if kind != "integer":
         for name in fields.keys() & {"range", "bound"}:
             message = f"only an integer has a `{name}`, and this is {types.describe(kind)}"
-            scope.context.faults.add(fields[name].position, message, f"drop `{name}`")
+            scope.context.diagnostics.add(fields[name].position, message, f"drop `{name}`")
         return None, None
     claim = values.known_range(fields["range"], "`range`", scope) if "range" in fields else None
     if "bound" not in fields:
@@ -164,7 +166,7 @@ def _limits(
         return claim, None if claim else default
     bound = values.known(fields["bound"], "`bound`", scope, "integer")
     if int(values.evaluate(bound, {})) < 0:
-        raise Fault(bound.position, "a `bound` cannot be negative", "`bound: B` allows -B..B")
+        raise Diagnostic(bound.position, "a `bound` cannot be negative", "`bound: B` allows -B..B")
     return claim, bound
 
 

@@ -4,11 +4,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pluscalgen.language import limits
-from pluscalgen.language.document.advice import MISSING_BAR
+from pluscalgen.language.diagnostics import (
+    Diagnostic,
+    Diagnostics,
+    did_you_mean,
+    past_limit,
+    quoted,
+)
 from pluscalgen.language.document.nodes import Node, Scalar, is_empty
-from pluscalgen.language.faults import Fault, Faults, did_you_mean, past_limit, quoted
+from pluscalgen.language.document.yaml_errors import MISSING_BAR
 from pluscalgen.language.syntax.parser import Parser, parse
-from pluscalgen.language.syntax.terms import Clause, Term
+from pluscalgen.language.syntax.terms import Clause, ParseNode
 from pluscalgen.language.syntax.tokens import Token, with_statement_words
 
 OPENERS = frozenset(
@@ -21,25 +27,29 @@ _UNFINISHED = _JOINING | {"+", "-", "*", "/", "%", "=", "!=", "<", "<=", ">", ">
 
 class _Line(NamedTuple):
     indent: int
-    terms: tuple[Term, ...]
+    terms: tuple[ParseNode, ...]
 
 
-def clauses(node: Node, parser: Parser, faults: Faults) -> list[Clause]:
+def clauses(node: Node, parser: Parser, diagnostics: Diagnostics) -> list[Clause]:
     """Parses the value of `code`."""
     if is_empty(node):
-        raise Fault(node.position, "this process has no code", "write `skip` if it does nothing")
+        raise Diagnostic(
+            node.position, "this process has no code", "write `skip` if it does nothing"
+        )
     if not isinstance(node, Scalar):
-        raise Fault(node.position, *MISSING_BAR)
+        raise Diagnostic(node.position, *MISSING_BAR)
     if node.style == ">" and node.written_lines > 1:
-        raise Fault(node.position, "`code: >` joins the lines into one", "write `code: |`")
+        raise Diagnostic(node.position, "`code: >` joins the lines into one", "write `code: |`")
     # Sizes are checked before the slower parsing, so that a huge file is refused quickly.
     joined = list(_joined(parser.lines(node)))
     if len(joined) > limits.STATEMENTS:
         raise past_limit(node.position, "too many statements", limits.STATEMENTS)
-    lines = [_parsed(node, *each, faults) for each in joined]
+    lines = [_parsed(node, *each, diagnostics) for each in joined]
     if not any(line.terms for line in lines):
-        raise Fault(node.position, "this process has no code", "write `skip` if it does nothing")
-    return _Layout([line for line in lines if line.terms], faults).block(-1, 1)
+        raise Diagnostic(
+            node.position, "this process has no code", "write `skip` if it does nothing"
+        )
+    return _Layout([line for line in lines if line.terms], diagnostics).block(-1, 1)
 
 
 def walk(block: list[Clause]) -> Iterator[Clause]:
@@ -48,7 +58,7 @@ def walk(block: list[Clause]) -> Iterator[Clause]:
         yield from walk(clause.body)
 
 
-def nesting_fault(term: Term) -> Fault:
+def nesting_fault(term: ParseNode) -> Diagnostic:
     advice = "each `elif` counts as a level"
     return past_limit(term.position, "blocks are nested too deeply", limits.BLOCK_NESTING, advice)
 
@@ -72,29 +82,31 @@ def _joined(lines: Iterator[tuple[int, list[Token]]]) -> Iterator[tuple[int, lis
         yield indent, tokens
 
 
-def _parsed(source: Scalar, indent: int, tokens: list[Token], faults: Faults) -> _Line:
+def _parsed(source: Scalar, indent: int, tokens: list[Token], diagnostics: Diagnostics) -> _Line:
     tokens = with_statement_words(tokens)
-    with faults.caught():
+    with diagnostics.caught():
         try:
             return _Line(indent, parse(source, tokens, "line", "a statement").parts)
-        except Fault:
+        except Diagnostic:
             if not source.style and source.written_lines > 1:
-                raise Fault(source.position, *MISSING_BAR) from None
+                raise Diagnostic(source.position, *MISSING_BAR) from None
             raise
     binds = any(token.word.lower() == "for" for token in tokens)
-    broken = Term("broken", "for" if binds else "", (), source, tokens[0].start, tokens[-1].end)
+    broken = ParseNode(
+        "broken", "for" if binds else "", (), source, tokens[0].start, tokens[-1].end
+    )
     return _Line(indent, (broken,))
 
 
 class _Layout:
-    def __init__(self, lines: list[_Line], faults: Faults) -> None:
+    def __init__(self, lines: list[_Line], diagnostics: Diagnostics) -> None:
         self._pending = lines[::-1]
-        self._faults = faults
-        self._previous: Term | None = None
+        self._faults = diagnostics
+        self._previous: ParseNode | None = None
 
     def block(self, outer_indent: int, depth: int) -> list[Clause]:
         block: list[Clause] = []
-        labels: list[Term] = []
+        labels: list[ParseNode] = []
         indent = self._pending[-1].indent
         while self._has_deeper(outer_indent):
             line = self._pending.pop()
@@ -105,7 +117,9 @@ class _Layout:
         self._refuse_dangling(labels)
         return block
 
-    def _line(self, line: _Line, block: list[Clause], labels: list[Term], depth: int) -> list[Term]:
+    def _line(
+        self, line: _Line, block: list[Clause], labels: list[ParseNode], depth: int
+    ) -> list[ParseNode]:
         """Adds to `block`, and returns the labels that wait for a statement."""
         bodies = [block]
         for term in line.terms:
@@ -135,7 +149,7 @@ class _Layout:
             return []
         return labels
 
-    def _unknown_block(self, label: Term, indent: int, depth: int) -> Clause:
+    def _unknown_block(self, label: ParseNode, indent: int, depth: int) -> Clause:
         # Were it accepted, a misspelt `loop:` or `atomic:` would silently be a label.
         word = label.parts[0].word
         advice = did_you_mean(word, OPENERS - {"cs_block"} | {"cs"})
@@ -164,7 +178,7 @@ class _Layout:
             advice = "line it up with the other statements of its block"
         self._faults.add(line.terms[0].position, message, advice)
 
-    def _refuse_dangling(self, labels: list[Term]) -> None:
+    def _refuse_dangling(self, labels: list[ParseNode]) -> None:
         if labels:
             self._faults.add(
                 labels[-1].position,

@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.language import limits
+from pluscalgen.language.diagnostics import past_limit
 from pluscalgen.language.document.nodes import Node, Scalar, scalar
-from pluscalgen.language.faults import past_limit
-from pluscalgen.language.syntax import advice
-from pluscalgen.language.syntax.terms import Term
+from pluscalgen.language.syntax import syntax_errors
+from pluscalgen.language.syntax.terms import ParseNode
 from pluscalgen.language.syntax.tokens import Token, scan
 
 TABLE = Path(__file__).with_name("table.json")
 _LEAVES = ("NAME", "NUMBER", "BOOLEAN")
-_Pieces: TypeAlias = list[Term | Token]
+_Pieces: TypeAlias = list[ParseNode | Token]
 
 
 class Parser:
@@ -41,7 +41,7 @@ class Parser:
                 yield len(line[: tokens[0].start - offset].expandtabs()), tokens
             offset += len(line) + 1
 
-    def value(self, node: Node, rule: str, wanted: str) -> Term:
+    def value(self, node: Node, rule: str, wanted: str) -> ParseNode:
         """A YAML value that is an `expression`, a `range` or a `binding`."""
         source = scalar(node, wanted)
         tokens = [token for _, line in self.lines(source) for token in line]
@@ -59,7 +59,7 @@ def _table() -> tuple[dict[str, list[int]], list[dict[str, Any]]]:
     return table["starts"], states
 
 
-def parse(source: Scalar, tokens: list[Token], rule: str, wanted: str) -> Term:
+def parse(source: Scalar, tokens: list[Token], rule: str, wanted: str) -> ParseNode:
     starts, actions = _table()
     first, last = starts[rule]
     states, stack, place = [first], list[_Pieces](), 0
@@ -67,10 +67,12 @@ def parse(source: Scalar, tokens: list[Token], rule: str, wanted: str) -> Term:
         checkpoint()
         action = actions[states[-1]].get(tokens[place].kind if place < len(tokens) else "$END")
         if action is None:
-            raise advice.explain(source, tokens, place, rule, wanted)
+            raise syntax_errors.explain(source, tokens, place, rule, wanted)
         if isinstance(action, int):
             kind, word, start, end = token = tokens[place]
-            stack.append([Term(kind, word, (), source, start, end) if kind in _LEAVES else token])
+            stack.append(
+                [ParseNode(kind, word, (), source, start, end) if kind in _LEAVES else token]
+            )
             states.append(action)
             place += 1
             continue
@@ -85,13 +87,13 @@ def parse(source: Scalar, tokens: list[Token], rule: str, wanted: str) -> Term:
         stack.append(pieces)
         states.append(actions[states[-1]][symbol])
     (result,) = stack[0]
-    assert isinstance(result, Term)
+    assert isinstance(result, ParseNode)
     return result
 
 
-def _term(kind: str, pieces: _Pieces, source: Scalar) -> Term:
+def _term(kind: str, pieces: _Pieces, source: Scalar) -> ParseNode:
     start, end = pieces[0].start, pieces[-1].end
-    parts = tuple(each for each in pieces if isinstance(each, Term))
+    parts = tuple(each for each in pieces if isinstance(each, ParseNode))
     if kind == "group":
         return parts[0]._replace(start=start, end=end)
     word = next((each.word for each in pieces if isinstance(each, Token)), "")
@@ -105,4 +107,4 @@ def _term(kind: str, pieces: _Pieces, source: Scalar) -> Term:
             limits.EXPRESSION_DEPTH,
             "each operator of a chain is a level; `all`, `any` and `sum` make long chains short",
         )
-    return Term(kind, word, parts, source, start, end, depth)
+    return ParseNode(kind, word, parts, source, start, end, depth)

@@ -9,12 +9,12 @@ from pluscalgen.language.document.nodes import Scalar
 from pluscalgen.language.tree import Position
 
 
-class Term(NamedTuple):
+class ParseNode(NamedTuple):
     kind: str
     """A rule or alias of grammar.lark, or NAME, NUMBER or BOOLEAN."""
     word: str
     """The name, number, or first operator or keyword."""
-    parts: tuple[Term, ...]
+    parts: tuple[ParseNode, ...]
     source: Scalar
     start: int
     end: int
@@ -35,7 +35,7 @@ class Term(NamedTuple):
 class Clause(NamedTuple):
     """A statement, or one arm of a statement such as `if` and `else`."""
 
-    term: Term
+    term: ParseNode
     """Of kind `broken` if its line did not parse."""
-    labels: list[Term]
+    labels: list[ParseNode]
     body: list[Clause]

@@ -39,7 +39,7 @@ _MIRRORED: dict[Operator, Operator] = {
 
 
 @dataclass
-class Estimator:
+class IntervalEvaluator:
     ranges: Mapping[Variable, Interval]
     lasting: Container[Term] = ()
     """Facts about these are never forgotten."""

@@ -5,7 +5,7 @@ from typing import assert_never
 from pluscalgen.language import tree
 from pluscalgen.language.walk import is_cs, is_ncs
 from pluscalgen.lowering.core.algebra import both, equal, implies, negate, shift
-from pluscalgen.lowering.core.intervals import Estimator
+from pluscalgen.lowering.core.intervals import IntervalEvaluator
 from pluscalgen.lowering.core.program import Event, Liveness, Outcome, Program
 from pluscalgen.lowering.core.terms import (
     DONE,
@@ -20,16 +20,16 @@ from pluscalgen.lowering.core.terms import (
     Term,
 )
 from pluscalgen.lowering.core.weights import require_printable
-from pluscalgen.lowering.passes.ranges import overflow_error
+from pluscalgen.lowering.passes.interval_analysis import overflow_error
 from pluscalgen.lowering.request import BOUNDED_WAITING, VISIT, Request
 from pluscalgen.lowering.steps.plain import Guarded, plain
-from pluscalgen.lowering.steps.scope import Scope
+from pluscalgen.lowering.steps.symbols import TranslationContext
 from pluscalgen.properties import Acceptance, property_named
 
 
 class Claims:
-    def __init__(self, program: Program, scope: Scope, request: Request) -> None:
-        self.program, self.scope, self.request = program, scope, request
+    def __init__(self, program: Program, context: TranslationContext, request: Request) -> None:
+        self.program, self.context, self.request = program, context, request
         self.ncs, self.cs = program.labels(is_ncs), program.labels(is_cs)
         inside = {s.label for s in program.steps if s.label.node and s.label.node.inside_cs}
         self.in_cs = self._define("InCs", frozenset(inside))
@@ -74,15 +74,15 @@ class Claims:
         return Quantified("all", who, self.program.ids.low, self.program.ids.high, condition)
 
     def _formula(self, formula: tree.Formula) -> Guarded:
-        value, safe = plain(formula.expression, self.scope)
+        value, safe = plain(formula.expression, self.context)
         require_printable([value, safe], self.program.description, formula.expression.position)
         if self.request.ignore_bounds:
             return Guarded(value, safe)
-        estimator = Estimator(self.program.ranges, precise=self.request.precise_intervals)
-        estimator.interval(value, {})
-        if estimator.overflowed:
+        evaluator = IntervalEvaluator(self.program.ranges, precise=self.request.precise_intervals)
+        evaluator.interval(value, {})
+        if evaluator.overflowed:
             raise overflow_error(self.program.description, formula.expression.position)
-        return Guarded(value, estimator.prune(safe, {}))
+        return Guarded(value, evaluator.prune(safe, {}))
 
     def _mutex(self) -> Term:
         p, q = self._process("p"), self._process("q")
@@ -95,7 +95,7 @@ class Claims:
 
     def _final(self) -> Term:
         who = self._process("p")
-        is_drained = self.scope.symbols.memory.is_drained(who)
+        is_drained = self.context.symbols.memory.is_drained(who)
         ended = self._ended()
         return ended if is_drained == TRUE else both(ended, self._everyone(who, is_drained))
 

@@ -15,7 +15,7 @@ from pluscalgen.lowering.core.actions import Body, Goto
 from pluscalgen.lowering.core.algebra import subterms
 from pluscalgen.lowering.core.program import Family, Program, Step, memberships
 from pluscalgen.lowering.core.terms import DONE, FALSE, TRUE, At, Label, Ref, Term
-from pluscalgen.lowering.passes.lifetimes import always_visible, drop_unreachable
+from pluscalgen.lowering.passes.live_variables import always_visible, drop_unreachable
 
 LARGEST_STEP = 40
 """In actions. Merging copies a step, and without a limit the copies multiply."""

@@ -24,7 +24,7 @@ from pluscalgen.lowering.core.terms import (
     Variable,
 )
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
-from pluscalgen.lowering.steps.scope import Symbols
+from pluscalgen.lowering.steps.symbols import Symbols
 
 PHASES = ("away", "doorway", "waiting")
 AWAY, DOORWAY, WAITING = map(Const, PHASES)

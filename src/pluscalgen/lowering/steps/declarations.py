@@ -6,17 +6,21 @@ from pluscalgen.lowering.core.algebra import conditional, equal
 from pluscalgen.lowering.core.program import Family
 from pluscalgen.lowering.core.terms import Const, Interval, Span, Term, Variable
 from pluscalgen.lowering.steps.plain import span_of, term_of
-from pluscalgen.lowering.steps.scope import Scope, Symbols
+from pluscalgen.lowering.steps.symbols import Symbols, TranslationContext
 
 
 def declare(description: tree.Description, ignore_bounds: bool) -> Symbols:
     flows = {family.name: Flow(family) for family in description.families}
     symbols = Symbols(description, ignore_bounds, flows)
     for variable in description.shared:
-        symbols.variables[variable] = _variable(variable, Scope(symbols))
+        symbols.variables[variable] = _variable(variable, TranslationContext(symbols))
     next_id: int | None = None
     for family in description.families:
-        indexes = span_of(family.range, Scope(symbols)) if family.range else Span.of(range(1))
+        indexes = (
+            span_of(family.range, TranslationContext(symbols))
+            if family.range
+            else Span.of(range(1))
+        )
         if next_id is None:
             next_id = indexes.values.start if family.range else 1
         offset = symbols.offsets[family.name] = next_id - indexes.values.start
@@ -24,7 +28,7 @@ def declare(description: tree.Description, ignore_bounds: bool) -> Symbols:
         symbols.families[family.name] = Family(family.name, ids, family)
         next_id = ids.values.stop
         for variable in family.locals:
-            symbols.variables[variable] = _variable(variable, symbols.scope(family))
+            symbols.variables[variable] = _variable(variable, symbols.context(family))
         _declare_counters(family, symbols)
     return symbols
 
@@ -39,20 +43,20 @@ def by_process(me: Term, values: dict[int, Term]) -> Term:
     return result
 
 
-def _variable(declared: tree.Variable, scope: Scope) -> Variable:
+def _variable(declared: tree.Variable, context: TranslationContext) -> Variable:
     limits = []
     if declared.range:
-        limits.append(span_of(declared.range, scope).interval)
+        limits.append(span_of(declared.range, context).interval)
     if declared.bound:
         bound = static.integer(declared.bound, {})
         limits.append(Interval(-bound, bound))
     return Variable(
         declared.name,
         declared.type,
-        tuple(term_of(each, scope) for each in declared.initial),
+        tuple(term_of(each, context) for each in declared.initial),
         "user",
         declared.family,
-        span_of(declared.index, scope) if declared.index else None,
+        span_of(declared.index, context) if declared.index else None,
         declared.start,
         Interval(max(x.low for x in limits), min(x.high for x in limits)) if limits else None,
         declared,

@@ -21,20 +21,22 @@ from pluscalgen.lowering.core.algebra import (
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Const, Ref, Term
 from pluscalgen.lowering.memory import DIRECT, MemoryModel
 from pluscalgen.lowering.steps import plain
-from pluscalgen.lowering.steps.scope import Scope
+from pluscalgen.lowering.steps.symbols import TranslationContext
 
 
 @dataclass
 class Emitter:
     """Collects actions. A value made at `depth` uses only temporaries of that depth or more."""
 
-    scope: Scope
+    context: TranslationContext
     split: bool
     """Accesses are marked, so that each can become a step."""
     out: list[actions.Action] = field(default_factory=list)
 
-    def block(self, fill: Callable[["Emitter"], object], scope: Scope | None = None) -> Body:
-        inner = replace(self, scope=scope or self.scope, out=[])
+    def block(
+        self, fill: Callable[["Emitter"], object], context: TranslationContext | None = None
+    ) -> Body:
+        inner = replace(self, context=context or self.context, out=[])
         fill(inner)
         return tuple(inner.out)
 
@@ -42,7 +44,7 @@ class Emitter:
         self.out += actions.check(condition, halt)
 
     def keep(self, term: Term, depth: int, kind: tree.Type) -> Ref:
-        temporary = self.scope.temporary(depth, kind)
+        temporary = self.context.temporary(depth, kind)
         if term != temporary:
             self.out.append(Assign(temporary, term))
         return temporary
@@ -52,12 +54,12 @@ class Emitter:
             self.out.append(actions.Access())
 
     def drain(self) -> None:
-        if (is_drained := self.scope.memory.is_drained(self.scope.me)) != TRUE:
+        if (is_drained := self.context.memory.is_drained(self.context.me)) != TRUE:
             self.out.append(Await(is_drained, "drain"))
 
     def value(self, expression: tree.Expression, depth: int = 0) -> Term:
         if self._is_plain(expression):
-            guarded = plain.plain(expression, self.scope)
+            guarded = plain.plain(expression, self.context)
             self.check(guarded.safe)
             return guarded.value
         match expression:
@@ -76,7 +78,7 @@ class Emitter:
             case tree.Choose(bounds):
                 low, high = self.values([bounds.low, bounds.high], depth)
                 self.check(binary("<=", low, high))
-                chosen = self.scope.temporary(depth, "integer")
+                chosen = self.context.temporary(depth, "integer")
                 self.out.append(actions.Choose(chosen, low, high))
                 return chosen
             case tree.Primitive():
@@ -99,7 +101,7 @@ class Emitter:
         return terms
 
     def locate(self, target: tree.Cell, index: Term | None) -> Ref:
-        variable = self.scope.symbols.variables[target.variable]
+        variable = self.context.symbols.variables[target.variable]
         self.check(plain.in_bounds(variable, index))
         return cell(variable, index)
 
@@ -107,19 +109,19 @@ class Emitter:
         if source.variable.family is not None:
             return self.locate(source, index)
         self.access()
-        term = self.scope.load(self.locate(source, index))
+        term = self.context.load(self.locate(source, index))
         return self.keep(term, depth, source.type) if self.split else term
 
     def store(self, target: Ref, value: Term, memory: MemoryModel = DIRECT) -> None:
         declared = target.variable.origin
         assert declared is not None
         if declared.range:
-            allowed = plain.span_of(declared.range, self.scope)
+            allowed = plain.span_of(declared.range, self.context)
             self.check(between(allowed.low, value, allowed.high))
-        if declared.bound and not self.scope.symbols.ignore_bounds:
-            bound = plain.term_of(declared.bound, self.scope)
+        if declared.bound and not self.context.symbols.ignore_bounds:
+            bound = plain.term_of(declared.bound, self.context)
             self.check(between(minus(bound), value, bound), Halt("bound", target.variable))
-        self.out += memory.store(self.scope.me, target, value)
+        self.out += memory.store(self.context.me, target, value)
 
     def act_on(
         self, targets: Sequence[tree.Cell], arguments: Sequence[tree.Expression], depth: int
@@ -139,7 +141,7 @@ class Emitter:
 
     def _short_circuit(self, expression: tree.Binary, depth: int) -> Term:
         left = self.value(expression.left, depth)
-        result = self.scope.temporary(depth, "boolean")
+        result = self.context.temporary(depth, "boolean")
         goes_on = self.block(lambda e: e.keep(e.value(expression.right, depth), depth, "boolean"))
         stops = (Assign(result, Const(expression.operator != "and")),)
         paths = (stops, goes_on) if expression.operator == "or" else (goes_on, stops)
@@ -190,10 +192,10 @@ class Emitter:
             if is_extreme and seen != TRUE:
                 emitter.keep(TRUE, depth, "boolean")
 
-        for scope, due, condition in plain.rounds(aggregate, self.scope):
-            work = self.block(add, scope)
+        for context, due, condition in plain.rounds(aggregate, self.context):
+            work = self.block(add, context)
             if condition:
-                tester = replace(self, scope=scope, out=[])
+                tester = replace(self, context=context, out=[])
                 passes = tester.value(condition, depth + 1)
                 work = (*tester.out, *actions.branch(passes, work))
             if is_logical:

@@ -10,9 +10,9 @@ from pluscalgen.lowering.core.program import Group, Layout, Step
 from pluscalgen.lowering.core.terms import DONE, Label
 from pluscalgen.lowering.core.weights import require_printable
 from pluscalgen.lowering.steps.jumps import Jumps, decide
-from pluscalgen.lowering.steps.scope import Symbols
 from pluscalgen.lowering.steps.splitting import split
 from pluscalgen.lowering.steps.statements import translate
+from pluscalgen.lowering.steps.symbols import Symbols
 
 
 class FamilyBuilder:
@@ -45,13 +45,13 @@ class FamilyBuilder:
 
     def _steps(self, node: Node) -> list[Step]:
         assert node.statement is not None
-        scope = self.symbols.scope(self.origin, node)
-        if not scope.contexts:
+        context = self.symbols.context(self.origin, node)
+        if not context.valuations:
             return []
-        jumps = Jumps(node, scope, self.labels.__getitem__)
+        jumps = Jumps(node, context, self.labels.__getitem__)
         label = self.labels[node]
         exits = [jumps.to(each) for each in node.exits]
-        body = translate(node.statement, scope, exits, Goto(label))
+        body = translate(node.statement, context, exits, Goto(label))
         require_printable(terms_in(body), self.symbols.description, node.statement.position)
         return split(label, body, self.symbols.description)
 

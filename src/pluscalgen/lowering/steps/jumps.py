@@ -11,7 +11,7 @@ from pluscalgen.lowering.core.actions import Assign, Body, Goto, branch
 from pluscalgen.lowering.core.algebra import binary, shift
 from pluscalgen.lowering.core.terms import Const, Label, Ref, Term
 from pluscalgen.lowering.steps.plain import term_of
-from pluscalgen.lowering.steps.scope import Scope
+from pluscalgen.lowering.steps.symbols import TranslationContext
 
 Traveller = tuple[tree.Process, Location]
 MOST_CROSSINGS = 20
@@ -25,14 +25,16 @@ class _IrregularError(Exception):
 class Jumps:
     """The exits of one step."""
 
-    def __init__(self, source: Node, scope: Scope, label_of: Callable[[Node], Label]) -> None:
-        assert scope.family is not None
-        self.source, self.scope, self.label_of = source, scope, label_of
-        self.symbols = scope.symbols
-        self.flow = self.symbols.flows[scope.family.name]
+    def __init__(
+        self, source: Node, context: TranslationContext, label_of: Callable[[Node], Label]
+    ) -> None:
+        assert context.family is not None
+        self.source, self.context, self.label_of = source, context, label_of
+        self.symbols = context.symbols
+        self.flow = self.symbols.flows[context.family.name]
         self.origins = [
             (process, location)
-            for process in self.symbols.processes(scope.family.name)
+            for process in self.symbols.processes(context.family.name)
             for location in self.flow.locations(process, source)
         ]
 
@@ -42,19 +44,25 @@ class Jumps:
             checkpoint()
             travellers.append((process, Location(node, origin.counters[: len(node.loops)])))
         try:
-            return self._follow(travellers, self.scope, False, frozenset())
+            return self._follow(travellers, self.context, False, frozenset())
         except _IrregularError:
             return self._table(node)
 
     def _follow(
-        self, travellers: list[Traveller], scope: Scope, ends_doorway: bool, seen: frozenset[Node]
+        self,
+        travellers: list[Traveller],
+        context: TranslationContext,
+        ends_doorway: bool,
+        seen: frozenset[Node],
     ) -> Body:
         """Takes the branches that some process takes in some round, and no others."""
         while True:
             node = travellers[0][1].node
             ends_doorway |= node.ends_doorway
             if node.kind in ("step", "end"):
-                return self._arrive(node, [scope.terms[x.binder] for x in node.loops], ends_doorway)
+                return self._arrive(
+                    node, [context.terms[x.binder] for x in node.loops], ends_doorway
+                )
             if node in seen or len(seen) > MOST_CROSSINGS:
                 raise _IrregularError
             travellers = [(p, self.flow.advance(p, at)) for p, at in travellers]
@@ -64,12 +72,12 @@ class Jumps:
         assert isinstance(loop, tree.For)
         if node.exits[0] is node.exits[1]:
             raise _IrregularError
-        value, fits = _next_value(loop, node, scope)
-        scopes = (replace(scope, terms={**scope.terms, loop.binder: value}), scope)
+        value, fits = _next_value(loop, node, context)
+        contexts = (replace(context, terms={**context.terms, loop.binder: value}), context)
         groups = [[each for each in travellers if each[1].node is exit_] for exit_ in node.exits]
         paths = [
             self._follow(group, inner, ends_doorway, seen | {node})
-            for group, inner in zip(groups, scopes, strict=True)
+            for group, inner in zip(groups, contexts, strict=True)
             if group
         ]
         return branch(fits, *paths) if len(paths) == 2 else paths[0]
@@ -81,7 +89,7 @@ class Jumps:
         return (*changes, Goto(self.label_of(node), ends_doorway))
 
     def _table(self, node: Node) -> Body:
-        keys = [self.scope.me, *(self.scope.terms[loop.binder] for loop in self.source.loops)]
+        keys = [self.context.me, *(self.context.terms[loop.binder] for loop in self.source.loops)]
         rows = []
         for process, origin in self.origins:
             target, ends_doorway = self.flow.settle(process, Location(node, origin.counters))
@@ -108,17 +116,17 @@ def decide(keys: Sequence[Term], rows: Sequence[tuple[tuple[int, ...], Body]]) -
     )
 
 
-def _next_value(loop: tree.For, node: Node, scope: Scope) -> tuple[Term, Term]:
+def _next_value(loop: tree.For, node: Node, context: TranslationContext) -> tuple[Term, Term]:
     """The value for the coming round, and whether there is such a round."""
-    high = term_of(loop.range.high, scope)
+    high = term_of(loop.range.high, context)
     if node.kind == "enter_for":
-        value = term_of(loop.range.low, scope)
+        value = term_of(loop.range.low, context)
     else:
-        value = shift(scope.terms[loop.binder], 1)
+        value = shift(context.terms[loop.binder], 1)
         if loop.filter is None:
-            return value, binary("<", scope.terms[loop.binder], high)
+            return value, binary("<", context.terms[loop.binder], high)
     if loop.filter is not None:
-        skipped = term_of(_skipped_value(loop), scope)
+        skipped = term_of(_skipped_value(loop), context)
         value = binary("skipping", value, skipped)
     return value, binary("<=", value, high)
 

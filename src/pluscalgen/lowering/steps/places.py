@@ -3,7 +3,7 @@
 from pluscalgen.language.flow import Node
 from pluscalgen.lowering.core.algebra import both, either, equal
 from pluscalgen.lowering.core.terms import DONE, At, Const, Label, Ref, Term
-from pluscalgen.lowering.steps.scope import Symbols
+from pluscalgen.lowering.steps.symbols import Symbols
 
 
 def at_place(symbols: Symbols, family: str, who: Term, place: str) -> Term:

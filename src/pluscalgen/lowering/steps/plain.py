@@ -26,7 +26,7 @@ from pluscalgen.lowering.core.algebra import (
 from pluscalgen.lowering.core.terms import TRUE, Const, Parameter, Quantified, Term
 from pluscalgen.lowering.core.weights import require_printable
 from pluscalgen.lowering.steps.places import at_place
-from pluscalgen.lowering.steps.scope import Scope
+from pluscalgen.lowering.steps.symbols import TranslationContext
 
 
 class Guarded(NamedTuple):
@@ -35,37 +35,37 @@ class Guarded(NamedTuple):
     """Whether `value` can be evaluated. Evaluating this never fails."""
 
 
-def term_of(expression: tree.Expression, scope: Scope) -> Term:
+def term_of(expression: tree.Expression, context: TranslationContext) -> Term:
     """For static expressions, which cannot fail."""
-    return plain(expression, scope).value
+    return plain(expression, context).value
 
 
-def plain(expression: tree.Expression, scope: Scope) -> Guarded:
+def plain(expression: tree.Expression, context: TranslationContext) -> Guarded:
     checkpoint()
     match expression:
         case tree.Fixed(value, name):
             return Guarded(Const(value, name))
         case tree.Bound(binder):
-            return Guarded(scope.terms[binder])
+            return Guarded(context.terms[binder])
         case tree.Cell():
-            return _cell(expression, scope)
+            return _cell(expression, context)
         case tree.At(process, place):
-            who = _process(process, scope)
-            return Guarded(at_place(scope.symbols, process.family, who.value, place), who.safe)
+            who = _process(process, context)
+            return Guarded(at_place(context.symbols, process.family, who.value, place), who.safe)
         case tree.Unary(operator, operand):
-            inner = plain(operand, scope)
+            inner = plain(operand, context)
             return Guarded((negate if operator == "not" else minus)(inner.value), inner.safe)
         case tree.Binary(symbol, left, right):
-            return _binary(symbol, plain(left, scope), plain(right, scope))
+            return _binary(symbol, plain(left, context), plain(right, context))
         case tree.TupleComparison(symbol, lefts, rights):
-            items = [plain(each, scope) for each in (*lefts, *rights)]
+            items = [plain(each, context) for each in (*lefts, *rights)]
             comparison = compare_tuples(symbol, [each.value for each in items])
             return Guarded(comparison, both(*(each.safe for each in items)))
         case tree.Aggregate("all" | "any"):
-            return _quantifier(expression, scope)
+            return _quantifier(expression, context)
         case tree.Aggregate():
-            total = _total(expression, scope)
-            require_printable(list(total), scope.symbols.description, expression.position)
+            total = _total(expression, context)
+            require_printable(list(total), context.symbols.description, expression.position)
             return total
         case tree.Choose() | tree.Primitive():
             raise AssertionError(f"{expression} has a side effect")
@@ -97,15 +97,15 @@ def compare_tuples(operator: tree.Comparison, items: Sequence[Term]) -> Term:
 
 
 def rounds(
-    loop: tree.Aggregate | tree.For, scope: Scope
-) -> Iterator[tuple[Scope, Term, tree.Expression | None]]:
+    loop: tree.Aggregate | tree.For, context: TranslationContext
+) -> Iterator[tuple[TranslationContext, Term, tree.Expression | None]]:
     """For each round: its scope, when it is due, and the filter if that is still to be tested."""
     is_fixed = loop.filter and (isinstance(loop, tree.For) or _is_static(loop.filter))
     fixed = loop.filter if is_fixed else None
-    low, high = term_of(loop.range.low, scope), term_of(loop.range.high, scope)
-    unfiltered = scope.rounds(loop.binder, loop.range)
+    low, high = term_of(loop.range.low, context), term_of(loop.range.high, context)
+    unfiltered = context.rounds(loop.binder, loop.range)
     everywhere = {inner.terms[loop.binder]: always for inner, always in unfiltered}
-    for inner, always in scope.rounds(loop.binder, loop.range, fixed):
+    for inner, always in context.rounds(loop.binder, loop.range, fixed):
         value = inner.terms[loop.binder]
         inside = TRUE if everywhere[value] else between(low, value, high)
         due = TRUE if always else both(inside, term_of(fixed, inner) if fixed else TRUE)
@@ -121,22 +121,22 @@ def _is_static(condition: tree.Expression) -> bool:
     )
 
 
-def _cell(expression: tree.Cell, scope: Scope) -> Guarded:
-    variable = scope.symbols.variables[expression.variable]
-    owner = _process(expression.process, scope) if expression.process else None
-    index = plain(expression.index, scope) if expression.index else None
+def _cell(expression: tree.Cell, context: TranslationContext) -> Guarded:
+    variable = context.symbols.variables[expression.variable]
+    owner = _process(expression.process, context) if expression.process else None
+    index = plain(expression.index, context) if expression.index else None
     target = cell(variable, index.value if index else None, owner.value if owner else None)
     safe = [each.safe for each in (owner, index) if each]
     safe.append(in_bounds(variable, index.value if index else None))
-    return Guarded(scope.load(target), both(*safe))
+    return Guarded(context.load(target), both(*safe))
 
 
-def _process(name: tree.ProcessName, scope: Scope) -> Guarded:
-    family = scope.symbols.families[name.family]
+def _process(name: tree.ProcessName, context: TranslationContext) -> Guarded:
+    family = context.symbols.families[name.family]
     if name.index is None:
         return Guarded(family.me)
-    index = plain(name.index, scope)
-    who = shift(index.value, scope.symbols.offsets[name.family])
+    index = plain(name.index, context)
+    who = shift(index.value, context.symbols.offsets[name.family])
     return Guarded(who, both(index.safe, between(family.ids.low, who, family.ids.high)))
 
 
@@ -148,12 +148,12 @@ def _binary(operator: tree.Operator, left: Guarded, right: Guarded) -> Guarded:
     return Guarded(binary(operator, left.value, right.value), safe)
 
 
-def _quantifier(aggregate: tree.Aggregate, scope: Scope) -> Guarded:
+def _quantifier(aggregate: tree.Aggregate, context: TranslationContext) -> Guarded:
     is_all = aggregate.function == "all"
-    low, high = term_of(aggregate.range.low, scope), term_of(aggregate.range.high, scope)
-    each = Parameter(aggregate.binder.name, scope.envelope(aggregate.range))
+    low, high = term_of(aggregate.range.low, context), term_of(aggregate.range.high, context)
+    each = Parameter(aggregate.binder.name, context.envelope(aggregate.range))
     fixed = aggregate.filter if aggregate.filter and _is_static(aggregate.filter) else None
-    inner = scope.ranging(aggregate.binder, aggregate.range, fixed, each)
+    inner = context.ranging(aggregate.binder, aggregate.range, fixed, each)
     body = plain(aggregate.body, inner)
     if aggregate.filter:
         body = _binary("->" if is_all else "and", plain(aggregate.filter, inner), body)
@@ -166,10 +166,10 @@ def _quantifier(aggregate: tree.Aggregate, scope: Scope) -> Guarded:
     )
 
 
-def _total(aggregate: tree.Aggregate, scope: Scope) -> Guarded:
+def _total(aggregate: tree.Aggregate, context: TranslationContext) -> Guarded:
     items: list[tuple[Term, Term]] = []
     safe: list[Term] = []
-    for inner, due, condition in rounds(aggregate, scope):
+    for inner, due, condition in rounds(aggregate, context):
         test = _binary("and", Guarded(due), plain(condition, inner) if condition else Guarded(TRUE))
         body = plain(aggregate.body, inner)
         items.append((test.value, body.value))
@@ -201,5 +201,7 @@ def _first(items: Sequence[tuple[Term, Term]]) -> Term:
     return conditional(either(*(test for test, _ in front)), _first(front), _first(back))
 
 
-def span_of(bounds: tree.Range, scope: Scope) -> terms.Span:
-    return terms.Span(term_of(bounds.low, scope), term_of(bounds.high, scope), static.span(bounds))
+def span_of(bounds: tree.Range, context: TranslationContext) -> terms.Span:
+    return terms.Span(
+        term_of(bounds.low, context), term_of(bounds.high, context), static.span(bounds)
+    )

@@ -13,18 +13,20 @@ from pluscalgen.lowering.core.terms import FALSE, TRUE, Const, Term
 from pluscalgen.lowering.memory import DIRECT
 from pluscalgen.lowering.steps import plain
 from pluscalgen.lowering.steps.effects import Emitter
-from pluscalgen.lowering.steps.scope import Scope
+from pluscalgen.lowering.steps.symbols import TranslationContext
 
 
-def translate(statement: tree.Statement, scope: Scope, exits: Sequence[Body], retry: Goto) -> Body:
+def translate(
+    statement: tree.Statement, context: TranslationContext, exits: Sequence[Body], retry: Goto
+) -> Body:
     """`exits` lead on, in the order of the flow graph. `retry` starts the statement again."""
-    machine = scope.symbols.description.machine
-    scope = replace(scope, memory=scope.symbols.memory)
+    machine = context.symbols.description.machine
+    context = replace(context, memory=context.symbols.memory)
     if machine.splits_accesses and not traits_of(statement).is_indivisible:
-        body = _whole(statement, Emitter(scope, split=True), exits, retry)
+        body = _whole(statement, Emitter(context, split=True), exits, retry)
         if sum(isinstance(each, Access) for each in actions.actions_in(body)) > 1:
             return body
-    return _whole(statement, Emitter(scope, split=False), exits, retry)
+    return _whole(statement, Emitter(context, split=False), exits, retry)
 
 
 def _whole(statement: tree.Statement, emitter: Emitter, exits: Sequence[Body], retry: Goto) -> Body:
@@ -42,7 +44,7 @@ def _whole(statement: tree.Statement, emitter: Emitter, exits: Sequence[Body], r
         case tree.Atomic(body):
             first, *rest = body
             emitter.drain()
-            emitter.scope = replace(emitter.scope, memory=DIRECT)
+            emitter.context = replace(emitter.context, memory=DIRECT)
             if isinstance(first, tree.Await):
                 passes = emitter.value(first.condition)
                 ending = actions.branch(passes, (*_block(rest, emitter), *ending), (retry,))
@@ -57,8 +59,10 @@ def _whole(statement: tree.Statement, emitter: Emitter, exits: Sequence[Body], r
     return (*emitter.out, *ending)
 
 
-def _block(block: Sequence[tree.Statement], outer: Emitter, scope: Scope | None = None) -> Body:
-    emitter = replace(outer, scope=scope or outer.scope, out=[])
+def _block(
+    block: Sequence[tree.Statement], outer: Emitter, context: TranslationContext | None = None
+) -> Body:
+    emitter = replace(outer, context=context or outer.context, out=[])
     for statement in block:
         _straight(statement, emitter)
     return tuple(emitter.out)
@@ -83,8 +87,8 @@ def _straight(statement: tree.Statement, emitter: Emitter) -> None:
             test = emitter.value(condition)
             emitter.out += actions.branch(test, _block(then, emitter), _block(otherwise, emitter))
         case tree.For(body=body):
-            for scope, due, _ in plain.rounds(statement, emitter.scope):
-                emitter.out += actions.branch(due, _block(body, emitter, scope))
+            for context, due, _ in plain.rounds(statement, emitter.context):
+                emitter.out += actions.branch(due, _block(body, emitter, context))
         case (
             tree.Await()
             | tree.CriticalSection()
@@ -127,7 +131,7 @@ def _assign(statement: tree.Assign, emitter: Emitter) -> None:
     is_shared = target.variable.family is None
     if is_shared:
         emitter.access()
-    memory = emitter.scope.memory if is_shared else DIRECT
+    memory = emitter.context.memory if is_shared else DIRECT
     emitter.store(emitter.locate(target, index), value, memory)
 
 

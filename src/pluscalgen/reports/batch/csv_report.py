@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from pluscalgen.reports.batch.findings import spelt, warnings_of
+from pluscalgen.reports.batch.discrepancies import spelt, warnings_of
 from pluscalgen.reports.batch.matrix import HEADINGS, INVARIANTS, column_of
 from pluscalgen.reports.terminal import Terminal
 from pluscalgen.results import Batch, FileReport

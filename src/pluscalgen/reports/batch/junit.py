@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.reports.batch.findings import finding, warnings_of
+from pluscalgen.reports.batch.discrepancies import discrepancy, warnings_of
 from pluscalgen.reports.terminal import Terminal
 from pluscalgen.reports.text import render_trace
 from pluscalgen.results import Batch, FileReport
@@ -29,7 +29,7 @@ def _suite(report: FileReport, overrides: Overrides) -> Element:
     for name, comparison in report.comparisons.items():
         case = SubElement(suite, "testcase", classname=file, name=_clean(name))
         if comparison.outcome != "as expected":
-            found = finding(report, name, overrides)
+            found = discrepancy(report, name, overrides)
             table = render_trace(found.trace) if found.trace else ""
             parts = (found.sentence, table, found.command)
             _fault(case, found.outcome, found.sentence, "\n\n".join(filter(None, parts)))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.reports.batch.findings import closing_line, engines_line, findings, warnings_of
-from pluscalgen.reports.batch.matrix import Cell, columns_of, legend, row_of
+from pluscalgen.reports.batch.discrepancies import closing_line, engines_line, findings, warnings_of
+from pluscalgen.reports.batch.matrix import MatrixCell, columns_of, legend, row_of
 from pluscalgen.reports.escaping import markdown
 from pluscalgen.reports.terminal import Terminal
 from pluscalgen.results import Batch, FileReport
@@ -27,7 +27,9 @@ def render_markdown(batch: Batch, overrides: Overrides) -> str:
 
 
 def matrix_table(
-    headings: Sequence[str], labels: Iterable[Sequence[str]], rows: Sequence[Mapping[str, Cell]]
+    headings: Sequence[str],
+    labels: Iterable[Sequence[str]],
+    rows: Sequence[Mapping[str, MatrixCell]],
 ) -> str:
     """With its legend. Each row begins with its labels, which are Markdown already."""
     columns = columns_of(rows)
@@ -57,7 +59,7 @@ def _outcome(report: FileReport) -> str:
     return "as expected, **with a warning**" if warnings_of(report) else report.outcome
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: MatrixCell) -> str:
     text = cell.text(_OUTCOMES_ROOM)
     return f"**{_text(f'[{text}]')}**" if cell.outcome == "unexpected" else _text(text)
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from pluscalgen.properties import in_report_order, property_named
-from pluscalgen.reports import meanings
-from pluscalgen.reports.batch.findings import verdict_of
+from pluscalgen.reports import wording
+from pluscalgen.reports.batch.discrepancies import verdict_of
 from pluscalgen.results import FileReport, PropertyValue
 
 INVARIANTS = "invariants"
@@ -28,7 +28,7 @@ _MARKS = {
 _WORST_FIRST = ("unexpected", "unknown", "as expected")
 
 
-class Cell(NamedTuple):
+class MatrixCell(NamedTuple):
     found: PropertyValue = "not checked"
     outcome: str = "as expected"
     is_bounded: bool = False
@@ -41,7 +41,7 @@ class Cell(NamedTuple):
         doubt = "~" * self.is_bounded
         if isinstance(self.found, int):
             return f"{self.found}{doubt}"
-        listed = (",".join(meanings.compact(self.found)).replace(" ", "") or "none") + doubt
+        listed = (",".join(wording.compact(self.found)).replace(" ", "") or "none") + doubt
         return listed if len(listed) <= room else f"#{len(self.found)}{doubt}"
 
 
@@ -49,12 +49,12 @@ def column_of(name: str) -> str:
     return name if name in HEADINGS else INVARIANTS
 
 
-def columns_of(rows: Iterable[Mapping[str, Cell]]) -> list[str]:
+def columns_of(rows: Iterable[Mapping[str, MatrixCell]]) -> list[str]:
     used = {column for row in rows for column in row}
     return [column for column in HEADINGS if column in used]
 
 
-def folded(cells: Mapping[str, Cell]) -> dict[str, Cell]:
+def folded(cells: Mapping[str, MatrixCell]) -> dict[str, MatrixCell]:
     """From cells by property to cells by column. The worst invariant stands for them all."""
     row = {name: cell for name, cell in cells.items() if column_of(name) != INVARIANTS}
     if invariants := [cell for name, cell in cells.items() if name not in row]:
@@ -65,16 +65,18 @@ def folded(cells: Mapping[str, Cell]) -> dict[str, Cell]:
     return row
 
 
-def row_of(report: FileReport) -> dict[str, Cell]:
+def row_of(report: FileReport) -> dict[str, MatrixCell]:
     cells = {}
     for name, comparison in report.comparisons.items():
         verdict = verdict_of(report, name)
         is_bounded = verdict is not None and verdict.status == "bounded"
-        cells[name] = Cell(comparison.found, comparison.outcome, is_bounded)
+        cells[name] = MatrixCell(comparison.found, comparison.outcome, is_bounded)
     return folded(cells)
 
 
-def legend(cells: Iterable[Cell], room: int, ascii_only: bool = False) -> list[tuple[str, str]]:
+def legend(
+    cells: Iterable[MatrixCell], room: int, ascii_only: bool = False
+) -> list[tuple[str, str]]:
     """The marks that these cells use, and their meanings."""
     used: set[str] = set()
     for cell in cells:

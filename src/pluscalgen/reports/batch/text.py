@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.reports.batch.findings import closing_line, engines_line, findings, warnings_of
-from pluscalgen.reports.batch.matrix import HEADINGS, Cell, columns_of, legend, row_of
+from pluscalgen.reports.batch.discrepancies import closing_line, engines_line, findings, warnings_of
+from pluscalgen.reports.batch.matrix import HEADINGS, MatrixCell, columns_of, legend, row_of
 from pluscalgen.reports.terminal import Terminal, columns
 from pluscalgen.results import Batch, FileReport
 
@@ -66,13 +66,15 @@ class _Matrix:
                 yield from terminal.paragraph(name, lead, style)
                 lead, name = "  ", ""
             label = terminal.paint(lead + name, style) + " " * (self.name_width - columns(name))
-            cells = [self._painted(row.get(each, Cell()), widths[each]) for each in self.columns]
+            cells = [
+                self._painted(row.get(each, MatrixCell()), widths[each]) for each in self.columns
+            ]
             if report.result is None:
                 cells = [terminal.paint(report.outcome, style)]
             yield " ".join([label, *cells]).rstrip()
 
     def key(self) -> Iterator[str]:
-        cells = [row.get(each, Cell()) for row in self.rows if row for each in self.columns]
+        cells = [row.get(each, MatrixCell()) for row in self.rows if row for each in self.columns]
         marks = [" ".join(each) for each in legend(cells, self.room, self.terminal.ascii_only)]
         if any(cell.outcome == "unexpected" for cell in cells):
             marks.append("[ ] not as expected")
@@ -81,11 +83,11 @@ class _Matrix:
             for line in _filled(items, self.terminal.width - 2):
                 yield self.terminal.paint(f"  {line}", "faint")
 
-    def _text(self, cell: Cell) -> str:
+    def _text(self, cell: MatrixCell) -> str:
         text = self.terminal.clean(cell.text(self.room, self.terminal.ascii_only))
         return f"[{text}]" if cell.outcome == "unexpected" else text
 
-    def _painted(self, cell: Cell, width: int) -> str:
+    def _painted(self, cell: MatrixCell, width: int) -> str:
         text = self._text(cell)
         style = {"unexpected": "alarm", "unknown": "doubt"}.get(cell.outcome, "")
         spare = width - columns(text)

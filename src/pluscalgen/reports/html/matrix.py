@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from pluscalgen.diagrams.space import Space
+from pluscalgen.diagrams.space import StateSpace
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.properties import BUILT_IN
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.reports.html.model import PageModel
 from pluscalgen.reports.html.page import Viewer, viewers_of
 from pluscalgen.reports.html.rendering import render
@@ -19,7 +19,7 @@ _INVARIANTS = "invariants"
 _MOST_VALUES = 4
 
 
-class Cell(NamedTuple):
+class VerdictLink(NamedTuple):
     name: str
     status: str
     text: str
@@ -29,10 +29,10 @@ class Cell(NamedTuple):
     has_trace: bool
 
 
-class Entry(NamedTuple):
+class FileSection(NamedTuple):
     anchor: str
     report: FileReport
-    cells: dict[str, list[Cell]]
+    cells: dict[str, list[VerdictLink]]
     """By column."""
     viewers: list[Viewer]
     model: dict[str, Any] | None
@@ -49,13 +49,13 @@ def render_matrix(batch: Batch, overrides: Overrides) -> str:
     )
 
 
-def _entry(anchor: str, report: FileReport, overrides: Overrides) -> Entry:
-    entry = Entry(anchor, report, {}, [], None)
+def _entry(anchor: str, report: FileReport, overrides: Overrides) -> FileSection:
+    entry = FileSection(anchor, report, {}, [], None)
     if report.result is None:
         return entry
     if shown := exhibits(report.result):
         description = load_text(report.text, report.file, overrides)
-        model = PageModel(Space(interpreter_for(description)), {})
+        model = PageModel(StateSpace(interpreter_for(description)), {})
         viewers = viewers_of(model, description, shown, f"{anchor}-")
         entry = entry._replace(viewers=viewers, model=model.data())
     for name in {**report.result.properties, **report.comparisons}:
@@ -64,7 +64,7 @@ def _entry(anchor: str, report: FileReport, overrides: Overrides) -> Entry:
     return entry
 
 
-def _cell(entry: Entry, name: str) -> Cell:
+def _cell(entry: FileSection, name: str) -> VerdictLink:
     assert entry.report.result is not None
     verdict = entry.report.result.properties.get(name)
     comparison = entry.report.comparisons.get(name)
@@ -72,13 +72,13 @@ def _cell(entry: Entry, name: str) -> Cell:
     if comparison and comparison.outcome == "unexpected":
         expected = "a pass" if comparison.expected is None else _spelt(comparison.expected)
     if verdict is None:
-        return Cell(name, "absent", "not applicable", expected, entry.anchor, False)
+        return VerdictLink(name, "absent", "not applicable", expected, entry.anchor, False)
     text = _spelt(verdict.status if verdict.value is None else verdict.value)
     traces = [each.anchor for each in entry.viewers if name in each.exhibit.properties]
-    return Cell(
+    return VerdictLink(
         name,
         verdict.status,
-        f"{meanings.MARKS[verdict.status]} {text}",
+        f"{wording.MARKS[verdict.status]} {text}",
         expected,
         traces[0] if traces else entry.anchor,
         bool(traces),
@@ -88,5 +88,5 @@ def _cell(entry: Entry, name: str) -> Cell:
 def _spelt(value: PropertyValue) -> str:
     if not isinstance(value, list):
         return str(value)
-    items = meanings.compact(value)
+    items = wording.compact(value)
     return ", ".join(items[:_MOST_VALUES] + ["…"] * (len(items) > _MOST_VALUES)) or "none"

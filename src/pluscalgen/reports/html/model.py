@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pluscalgen.diagrams.inspector import StateInspector
 from pluscalgen.diagrams.model import labelled
-from pluscalgen.diagrams.onlooker import Onlooker
-from pluscalgen.diagrams.space import Space
+from pluscalgen.diagrams.space import StateSpace
 from pluscalgen.interpreter import State, Step
 from pluscalgen.interpreter.state import spell
 from pluscalgen.reports.listing import listings
@@ -16,11 +16,11 @@ from pluscalgen.traces.run import Run
 
 
 class PageModel:
-    def __init__(self, space: Space, node_of: Mapping[State, int]) -> None:
+    def __init__(self, space: StateSpace, node_of: Mapping[State, int]) -> None:
         """An empty `space` leaves the reader with the traces alone."""
         self._space, self._node_of = space, node_of
         self._interpreter = interpreter = space.interpreter
-        self._onlooker = Onlooker(interpreter)
+        self._inspector = StateInspector(interpreter)
         self._slots = list(interpreter.layout.slots.values())
         by_family = listings(interpreter.description)
         self._listings = [by_family[each.family] for each in interpreter.description.processes]
@@ -57,7 +57,7 @@ class PageModel:
         return self._numbers.setdefault(state, len(self._numbers))
 
     def _state(self, state: State) -> dict[str, Any]:
-        interpreter, places = self._interpreter, self._onlooker.places(state)
+        interpreter, places = self._interpreter, self._inspector.places(state)
         statements = (interpreter.point(state, each).statement for each in interpreter.processes)
         shown: dict[str, Any] = {
             "rows": [
@@ -67,7 +67,7 @@ class PageModel:
             "status": [place.status if place.line else "ended" for place in places],
             "details": [place.detail for place in places],
             "values": [spell(interpreter.value(state, slot)) for slot in self._slots],
-            "violates": list(self._onlooker.violations(self._space, state)),
+            "violates": list(self._inspector.violations(self._space, state)),
             "node": self._node_of.get(state),
         }
         if interpreter.description.machine.has_store_buffers:
@@ -80,9 +80,9 @@ class PageModel:
         return shown
 
     def _move(self, before: State, step: Step) -> dict[str, Any]:
-        story, kind = self._onlooker.story, step_kind(step)
-        label = "" if step.flush else story.label(before, step.process)
-        notes = [*step_details(story, before, step), *["waits"] * (kind == "waits")]
+        context, kind = self._inspector.context, step_kind(step)
+        label = "" if step.flush else context.label(before, step.process)
+        notes = [*step_details(context, before, step), *["waits"] * (kind == "waits")]
         if kind == "fails" and step.fault:
             notes.append(f"fails: {step.fault.reason.replace('`', '')}")
         return {

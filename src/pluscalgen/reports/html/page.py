@@ -7,7 +7,7 @@ from pluscalgen.diagrams.building import Drawing
 from pluscalgen.diagrams.dot import render_dot
 from pluscalgen.diagrams.following import follow
 from pluscalgen.diagrams.layout import lay_out
-from pluscalgen.diagrams.space import Space, explore
+from pluscalgen.diagrams.space import StateSpace, explore
 from pluscalgen.errors import ToolError
 from pluscalgen.interpreter import State, interpreter_for
 from pluscalgen.language.tree import Description
@@ -43,7 +43,7 @@ def render_page(
     if space.is_complete:
         picture = _picture(space)
     else:
-        space = Space(space.interpreter)
+        space = StateSpace(space.interpreter)
         picture = Picture("", "There are too many states to draw them, or to choose who moves.")
     model = PageModel(space, picture.node_of)
     return render(
@@ -67,7 +67,7 @@ def viewers_of(
     return [Viewer(f"{prefix}trace-{n}", each, scenario(each.trace)) for n, each in numbered]
 
 
-def _picture(space: Space) -> Picture:
+def _picture(space: StateSpace) -> Picture:
     caption = f"{len(space.steps):,} states"
     drawing = Drawing(space, brief=False)
     if len(drawing) > MOST_DRAWN:

@@ -6,9 +6,9 @@ from typing import Any
 
 import jinja2
 
+from pluscalgen.diagrams.labels import one_line
 from pluscalgen.diagrams.palette import DARK
-from pluscalgen.diagrams.wording import one_line
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.reports.escaping import code_spans
 from pluscalgen.resources import resource_folder
 
@@ -24,7 +24,7 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters |= {"code_spans": code_spans, "one_line": one_line, "unbroken": _unbroken}
-    environment.globals |= {"meanings": meanings, "dark_colours": DARK}
+    environment.globals |= {"wording": wording, "dark_colours": DARK}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from pluscalgen.diagrams.wording import one_line
+from pluscalgen.diagrams.labels import one_line
 from pluscalgen.reports.escaping import code_spans
 
 _LONGEST_UNBROKEN = 30

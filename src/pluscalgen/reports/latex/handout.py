@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from pluscalgen.language.tree import Description
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.reports.latex.characters import code, prose, text
 from pluscalgen.reports.listing import cites_lines, listings, shared_declarations
-from pluscalgen.reports.scenario import Action, Exhibit, Reading, Scenario, scenario
+from pluscalgen.reports.scenario import Exhibit, Reading, Scenario, StepText, scenario
 from pluscalgen.reports.terminal import wrap
 from pluscalgen.results import Result
 
@@ -32,12 +32,10 @@ _SCENARIO_WIDTH, _NARROWEST_LANE = 84, 18
 
 
 def render_latex(description: Description, result: Result, shown: Sequence[Exhibit]) -> str:
-    pieces = [
-        ("The algorithm", _algorithm(description, meanings.title(result), cites_lines(shown)))
-    ]
+    pieces = [("The algorithm", _algorithm(description, wording.title(result), cites_lines(shown)))]
     if any(verdict.trace is None for verdict in result.properties.values()):
         pieces.append(("The verdicts", _verdicts(result)))
-    if remarks := meanings.remarks(result):
+    if remarks := wording.remarks(result):
         pieces.append(("Remarks", "\n".join(map(_paragraph, remarks))))
     pieces += (("A scenario", _exhibit(each)) for each in shown)
     return _HEADER + "".join(f"\n% {name}\n{piece}\n" for name, piece in pieces)
@@ -84,8 +82,8 @@ def _verdicts(result: Result) -> str:
     lines = [_row(*map(_bold, ("Property", "Verdict", "Finding", "Engines"))), r"\hline"]
     for name, verdict in result.properties.items():
         status = _bold(verdict.status) if verdict.status == "violated" else verdict.status
-        first, *rest = wrap(meanings.summary(name, verdict, result.observed), _SUMMARY_WIDTH)
-        lines.append(_row(code(name), status, text(first), text(meanings.engines_behind(verdict))))
+        first, *rest = wrap(wording.summary(name, verdict, result.observed), _SUMMARY_WIDTH)
+        lines.append(_row(code(name), status, text(first), text(wording.engines_behind(verdict))))
         lines += (_row("", "", text(line), "") for line in rest)
     return _tabular("llll", lines)
 
@@ -128,7 +126,7 @@ def _stacked(lines: Sequence[str]) -> str:
     return r"\begin{tabular}[t]{@{}l@{}}" + r"\\".join(lines) + r"\end{tabular}"
 
 
-def _action(action: Action, is_end: bool, room: int) -> str:
+def _action(action: StepText, is_end: bool, room: int) -> str:
     if is_end:
         return _stacked([_bold(text(line)) for line in wrap(action.note, room)])
     lines = [code(line) for line in wrap(action.text, room, 2) if line]

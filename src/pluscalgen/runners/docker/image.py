@@ -13,7 +13,7 @@ from docker.errors import ImageNotFound
 
 from pluscalgen.errors import ToolError
 from pluscalgen.resources import resource_folder
-from pluscalgen.runners import toolbox
+from pluscalgen.runners import discovery
 from pluscalgen.runners.base import LineListener
 from pluscalgen.runners.docker.connection import docker_errors
 
@@ -47,10 +47,10 @@ class Image:
     """Its tag follows its content, so that another jar, base or Dockerfile builds another image."""
 
     def __init__(self, jar: str | None = None, base: str | None = None) -> None:
-        jar = toolbox.find_jar(jar)
-        if fault := toolbox.jar_fault(jar):
+        jar = discovery.find_jar(jar)
+        if fault := discovery.jar_fault(jar):
             raise ToolError(fault)
-        self.base = base or os.environ.get(toolbox.BASE_VARIABLE) or DEFAULT_BASE
+        self.base = base or os.environ.get(discovery.BASE_VARIABLE) or DEFAULT_BASE
         files = {name: resource_folder("docker") / name for name in ("Dockerfile", "Host.java")}
         files["tla2tools.jar"] = Path(str(jar))
         self.context = archive({name: path.read_bytes() for name, path in files.items()})
@@ -81,7 +81,7 @@ class Image:
                 custom_context=True,
                 tag=self.tag,
                 buildargs={"BASE": self.base},
-                network_mode=os.environ.get(toolbox.NETWORK_VARIABLE),
+                network_mode=os.environ.get(discovery.NETWORK_VARIABLE),
                 rm=True,
                 forcerm=True,
                 decode=True,

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
 
-from pluscalgen.cancellation import Control
+from pluscalgen.cancellation import CancellationToken
 from pluscalgen.errors import ToolError
 from pluscalgen.runners.base import Completed, LineListener, collect
 from pluscalgen.runners.docker.connection import docker_errors
@@ -32,7 +32,7 @@ class DockerWorkspace:
             self.api.put_archive(self.container, SCRATCH, archive(files))
 
     def read(self, name: str) -> str:
-        completed = self.run(["cat", name], Control())
+        completed = self.run(["cat", name], CancellationToken())
         if completed.code != 0:
             raise ToolError(f"cannot read {name} in the container: run again")
         return completed.output
@@ -41,16 +41,19 @@ class DockerWorkspace:
         self.run_quietly(["rm", "-rf", self.path])
 
     def run(
-        self, command: Sequence[str], control: Control, listener: LineListener | None = None
+        self,
+        command: Sequence[str],
+        cancellation: CancellationToken,
+        listener: LineListener | None = None,
     ) -> Completed:
-        control.raise_if_stopped()
+        cancellation.raise_if_stopped()
         try:
             process = _Process(self, command)
-            with control.on_stop(process.kill):
+            with cancellation.on_stop(process.kill):
                 output = collect(process.lines, listener)
             return Completed(process.finish(kill=False), output)
         finally:
-            control.raise_if_stopped()
+            cancellation.raise_if_stopped()
 
     def run_quietly(self, command: list[str]) -> None:
         with docker_errors(_LOST):

@@ -6,7 +6,7 @@ from pluscalgen.language.walk import is_ncs
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Body, Goto, If
 from pluscalgen.lowering.core.algebra import subterms
-from pluscalgen.lowering.core.intervals import Estimator
+from pluscalgen.lowering.core.intervals import IntervalEvaluator
 from pluscalgen.lowering.core.program import Family, Step
 from pluscalgen.lowering.core.terms import (
     TRUE,
@@ -17,7 +17,7 @@ from pluscalgen.lowering.core.terms import (
     Term,
     Variable,
 )
-from pluscalgen.targets import listing
+from pluscalgen.targets import structuring
 from pluscalgen.targets.pluscal.bindings import (
     bind,
     deferred_in,
@@ -36,31 +36,31 @@ class FamilyPrinter:
     def __init__(self, family: Family, words: Vocabulary) -> None:
         self.family, self.words = family, words
         self.printer = Printer(words)
-        self.estimator = Estimator(words.program.ranges)
+        self.evaluator = IntervalEvaluator(words.program.ranges)
 
     def lines(self) -> list[str]:
-        return self.items(listing.arrange(self.family, self._can_hold_labels))
+        return self.items(structuring.arrange(self.family, self._can_hold_labels))
 
     def _can_hold_labels(self, step: Step) -> bool:
         """A `with` cannot."""
         blocks = (each for a in actions.actions_in(step.body) for each in actions.blocks(a))
         return not (deferred_in(step.body, self.words) or any(map(is_long, (step.body, *blocks))))
 
-    def items(self, items: list[listing.Item]) -> list[str]:
+    def items(self, items: list[structuring.Item]) -> list[str]:
         lines: list[str] = []
         for item in items:
             match item:
                 case str():
                     lines.append(f"\\* {comment(item)}")
-                case listing.Plain(step):
+                case structuring.PlainStep(step):
                     lines += self._labelled(step, self._step(item))
-                case listing.Forever(first, rest):
+                case structuring.EndlessLoop(first, rest):
                     body = [*indented(self._step(first)), *self.items(rest)]
                     lines += (
                         self._labelled(first.step, ["while (TRUE) {"]) + indented(body) + ["};"]
                     )
-                case listing.While(step, condition, on_entry, inner, on_exit, follows):
-                    writer = _StepPrinter(self, listing.Plain(step, follows))
+                case structuring.WhileLoop(step, condition, on_entry, inner, on_exit, follows):
+                    writer = _StepPrinter(self, structuring.PlainStep(step, follows))
                     body = [*indented(writer.body(on_entry, self.printer)), *self.items(inner)]
                     lines += self._labelled(step, [f"while ({self.printer.text(condition)}) {{"])
                     lines += [*indented(body), "};", *indented(writer.body(on_exit, self.printer))]
@@ -71,13 +71,13 @@ class FamilyPrinter:
     def _labelled(self, step: Step, lines: list[str]) -> list[str]:
         # `:-` frees a step from fairness: a process may stay in its non-critical section.
         label = self.words.names[step.label] + (":-" if is_ncs(step.label.statement) else ":")
-        note = listing.split_note(self.family, step.label)
+        note = structuring.split_note(self.family, step.label)
         above = [f"\\* {comment(note)}"] if note else []
         if len(lines) == 1:
             return [*above, f"{label} {lines[0]}"]
         return [*above, label, *indented(lines)]
 
-    def _step(self, item: listing.Plain) -> list[str]:
+    def _step(self, item: structuring.PlainStep) -> list[str]:
         lines = _StepPrinter(self, item).body(item.step.body, self.printer)
         if item.step.guard != TRUE:
             lines.insert(0, f"await {self._guard(item.step.guard)};")
@@ -91,12 +91,12 @@ class FamilyPrinter:
             for each in subterms(guard)
         )
         printed = self.printer.print(guard)
-        is_risky = has_choice and self.estimator.may_fail(guard)
+        is_risky = has_choice and self.evaluator.may_fail(guard)
         return f"{printed.closed} = TRUE" if is_risky else printed.text
 
 
 class _StepPrinter:
-    def __init__(self, family: FamilyPrinter, item: listing.Plain) -> None:
+    def __init__(self, family: FamilyPrinter, item: structuring.PlainStep) -> None:
         self.family, self.item, self.words = family, item, family.words
         self.deferred = deferred_in(item.step.body, family.words)
 

@@ -16,7 +16,7 @@ from pluscalgen.targets.promela.expressions import Printer
 
 
 @dataclass(frozen=True)
-class Tail:
+class AcceptingCycle:
     """The accepting part of a never claim: `<>[]stays`, and `[]<>` each of `recurs`."""
 
     stays: str
@@ -24,7 +24,7 @@ class Tail:
 
 
 @dataclass(frozen=True)
-class Claim:
+class NeverClaim:
     name: str | None
     """None for a search that needs no claim, which is faster."""
     properties: tuple[str, ...]
@@ -32,7 +32,7 @@ class Claim:
     error: str | None = None
     """For safety: the states to report. It is one condition, as `pan` keeps the start state of a
     claim in a byte, and each option adds three to its number."""
-    tails: tuple[Tail, ...] = ()
+    tails: tuple[AcceptingCycle, ...] = ()
     is_fair: bool = False
 
 
@@ -43,7 +43,7 @@ class ClaimPrinter:
         self.alive = [f"!{self.names['halted']}"] * bool(printer.words.halts)
         self.ready = [self.names["started"]] * has_setup + self.alive
 
-    def claims(self) -> list[Claim]:
+    def claims(self) -> list[NeverClaim]:
         program = self.program
         safety = [*program.safety, *["outcomes"] * bool(program.outcome)]
         separate = safety if len(safety) <= limits.MOST_SAFETY_CLAIMS else []
@@ -58,7 +58,7 @@ class ClaimPrinter:
             victims = program.contenders if cases[0].victim else [None]
             claims += [self._liveness(cases, victim) for victim in victims]
         if not any(each.error or each.tails for each in claims):
-            return [Claim(None, tuple(safety), "")]
+            return [NeverClaim(None, tuple(safety), "")]
         return claims
 
     def _when_ready(self, term: Term) -> Printed:
@@ -67,7 +67,7 @@ class ClaimPrinter:
             printed = infix("and", "&&", Printed(condition), printed)
         return printed
 
-    def _safety(self, wish: str, properties: list[str], meaning: str) -> Claim:
+    def _safety(self, wish: str, properties: list[str], meaning: str) -> NeverClaim:
         terms = [self.program.safety.get(name, TRUE) for name in properties]
         broken = either(*(opposite(unroll_all(term)) for term in terms))
         error = None if broken == FALSE else self._when_ready(broken)
@@ -75,18 +75,22 @@ class ClaimPrinter:
             failed = Printed(f"{self.names['halted']} == {self.printer.halt(FAILURE)}", "=")
             error = infix("or", "||", error, failed) if error else failed
         name = self.names.give(("claim", *properties), wish)
-        return Claim(name, tuple(properties), meaning, error.text if error else None)
+        return NeverClaim(name, tuple(properties), meaning, error.text if error else None)
 
-    def _liveness(self, cases: list[Liveness], victim: int | None) -> Claim:
+    def _liveness(self, cases: list[Liveness], victim: int | None) -> NeverClaim:
         tails = []
         for case in cases:
             values: dict[Term, Term] = {case.victim: Const(victim or 0)} if case.victim else {}
             recurs = [self.printer.print(each).closed for each in case.recurs]
-            tails.append(Tail(self._when_ready(substitute(case.stays, values)).text, recurs))
+            tails.append(
+                AcceptingCycle(self._when_ready(substitute(case.stays, values)).text, recurs)
+            )
         wish = property_ = cases[0].name
         if victim is not None:
             number = self.program.ids.values.index(victim)
             wish += f" {self.program.description.processes[number].name}"
         name = self.names.give(("claim", property_, victim), wish)
         meaning = claim_comment(self.program.description, property_)
-        return Claim(name, (property_,), meaning, None, tuple(tails), cases[0].fairness != "none")
+        return NeverClaim(
+            name, (property_,), meaning, None, tuple(tails), cases[0].fairness != "none"
+        )

@@ -11,7 +11,7 @@ from pluscalgen.cancellation import checkpoint
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.actions import Halt
 from pluscalgen.lowering.core.algebra import binary, negate, shift, unroll
-from pluscalgen.lowering.core.intervals import Estimator
+from pluscalgen.lowering.core.intervals import IntervalEvaluator
 from pluscalgen.lowering.core.terms import Const, Ref, Term, Variable
 from pluscalgen.targets.infix import ATOM, Printed, infix
 from pluscalgen.targets.promela import limits
@@ -143,7 +143,7 @@ class Printer:
             return self._helper(_MACROS[operator], self.text(left), self.text(right))
         if (
             operator in ("/", "%")
-            and Estimator(self.words.program.ranges).interval(left, {}).low < 0
+            and IntervalEvaluator(self.words.program.ranges).interval(left, {}).low < 0
         ):
             name = "FLOOR_DIV" if operator == "/" else "FLOOR_MOD"
             return self._helper(name, self.text(left), self.text(right))

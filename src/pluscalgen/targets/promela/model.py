@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from pluscalgen.lowering.core import actions
-from pluscalgen.lowering.core.intervals import Estimator
+from pluscalgen.lowering.core.intervals import IntervalEvaluator
 from pluscalgen.lowering.core.program import Family, Program, read_from_outside
 from pluscalgen.lowering.core.terms import Interval, Ref
 from pluscalgen.targets.promela import declarations, limits
-from pluscalgen.targets.promela.claims import Claim, ClaimPrinter
+from pluscalgen.targets.promela.claims import ClaimPrinter, NeverClaim
 from pluscalgen.targets.promela.expressions import Printer, Vocabulary
 from pluscalgen.targets.promela.indexes import untangle_indexes
 from pluscalgen.targets.promela.naming import name_program
@@ -24,20 +24,20 @@ class PromelaSpec:
     file: str
     text: str
     words: Vocabulary
-    claims: list[Claim]
+    claims: list[NeverClaim]
     chosen_starts: list[Ref]
     """The cells whose start values `init` prints, in order."""
     first_pid: int
     process_count: int
     """With `init`, the store buffers and our own."""
 
-    def claims_for(self, properties: Sequence[str]) -> list[Claim]:
+    def claims_for(self, properties: Sequence[str]) -> list[NeverClaim]:
         """Claims that cover the properties, each once."""
         fitting = [each for each in self.claims if set(each.properties) <= set(properties)]
         joint = [each for each in fitting if len(each.properties) > 1]
         return joint + [each for each in fitting if each.tails] if joint else fitting
 
-    def separate_claims(self) -> list[Claim]:
+    def separate_claims(self) -> list[NeverClaim]:
         """For use by hand: the joint claim only if its properties have none of their own."""
         own = {each.properties[0] for each in self.claims if len(each.properties) == 1}
         return [
@@ -149,8 +149,8 @@ def _buffers(words: Vocabulary) -> dict[str, Any] | None:
 def _outcome(words: Vocabulary) -> dict[str, Any] | None:
     if not (outcome := words.program.outcome):
         return None
-    estimator = Estimator(words.program.ranges)
-    values = [estimator.interval(each, {}) for each in outcome.columns]
+    evaluator = IntervalEvaluator(words.program.ranges)
+    values = [evaluator.interval(each, {}) for each in outcome.columns]
     kind = declarations.integer_type(Interval(0, len(words.enumeration)), *values)
     return {
         "width": len(values),

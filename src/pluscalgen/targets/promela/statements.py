@@ -7,7 +7,7 @@ from pluscalgen.lowering.core.actions import Action, Assign, Body, Goto, Halt, I
 from pluscalgen.lowering.core.algebra import negate
 from pluscalgen.lowering.core.program import Family, Step
 from pluscalgen.lowering.core.terms import DONE, TRUE, Binary, Const, Label, Ref, Term
-from pluscalgen.targets import listing
+from pluscalgen.targets import structuring
 from pluscalgen.targets.promela import limits
 from pluscalgen.targets.promela.blocks import any_between, selection, wrapped
 from pluscalgen.targets.promela.expressions import Printer
@@ -29,7 +29,7 @@ class FamilyPrinter:
         """Where some `goto` or `break` leads."""
 
     def lines(self) -> list[str]:
-        items = listing.arrange(self.family, lambda step: self.options[step.label] is not None)
+        items = structuring.arrange(self.family, lambda step: self.options[step.label] is not None)
         self._items(items)  # Finds the targets.
         ends = DONE in self.targets or any(
             g.label is DONE for s in self.family.steps.values() for g in actions.gotos(s.body)
@@ -37,22 +37,22 @@ class FamilyPrinter:
         # A process that really ended would be removed in a step of its own, which adds states.
         return self._items(items) + ["end: false"] * ends
 
-    def _items(self, items: list[listing.Item]) -> list[str]:
+    def _items(self, items: list[structuring.Item]) -> list[str]:
         lines: list[str] = []
         for item in items:
             match item:
                 case str():
                     lines.append(f"/* {comment(item)} */")
-                case listing.Plain(step):
+                case structuring.PlainStep(step):
                     choices = self._choices(item)
                     # SPIN refuses a jump to a bare `d_step`.
                     is_bare = len(choices) == 1 and step.label not in self.targets
                     lines += self._labelled(step, choices[0] if is_bare else selection(choices))
-                case listing.Forever(first, rest):
+                case structuring.EndlessLoop(first, rest):
                     choices = self._choices(first)
                     body = choices[0] if len(choices) == 1 else selection(choices)
                     lines += self._labelled(first.step, selection([body + self._items(rest)], "do"))
-                case listing.While(step, condition, on_entry, inner, exit_body, follows):
+                case structuring.WhileLoop(step, condition, on_entry, inner, exit_body, follows):
                     *on_exit, last = exit_body
                     assert isinstance(last, Goto)
                     label = last.label
@@ -66,7 +66,7 @@ class FamilyPrinter:
         return lines
 
     def _labelled(self, step: Step, lines: list[str]) -> list[str]:
-        note = listing.split_note(self.family, step.label)
+        note = structuring.split_note(self.family, step.label)
         above = [f"/* {comment(note)} */"] if note else []
         label = f"{self.names[step.label]}:"
         if len(lines) == 3 and lines[0] == "if":
@@ -75,7 +75,7 @@ class FamilyPrinter:
             return [*above, f"{label} {lines[0]}"]
         return [*above, label, *indented(lines)]
 
-    def _choices(self, item: listing.Plain) -> list[list[str]]:
+    def _choices(self, item: structuring.PlainStep) -> list[list[str]]:
         step, options = item.step, self.options[item.step.label]
         if options is None:
             choices = [
@@ -93,7 +93,7 @@ class FamilyPrinter:
             choices.append([f"{stay[0]}  /* lingers */", *stay[1:], *self._goto(step.label, None)])
         return choices
 
-    def _continuation(self, option: Option, item: listing.Plain) -> list[str]:
+    def _continuation(self, option: Option, item: structuring.PlainStep) -> list[str]:
         return self._goto(option.end.label, item) if isinstance(option.end, Goto) else []
 
     def _opening(self, step: Step, guard: Term) -> list[str]:
@@ -123,7 +123,7 @@ class FamilyPrinter:
             return self._inline("cut", name)
         return f"{self.names['halted']} = {name};"
 
-    def _goto(self, label: Label, item: listing.Plain | None) -> list[str]:
+    def _goto(self, label: Label, item: structuring.PlainStep | None) -> list[str]:
         if item and label in item.nested:
             return self._items(item.nested[label])
         if item and label is item.follows:
@@ -131,10 +131,10 @@ class FamilyPrinter:
         self.targets.add(label)
         return [f"goto {self.names[label]};"]
 
-    def _body(self, body: Body, item: listing.Plain | None) -> list[str]:
+    def _body(self, body: Body, item: structuring.PlainStep | None) -> list[str]:
         return limits.sequence(each for action in body for each in self._statements(action, item))
 
-    def _statements(self, action: Action, item: listing.Plain | None) -> list[list[str]]:
+    def _statements(self, action: Action, item: structuring.PlainStep | None) -> list[list[str]]:
         text = self.printer.text
         if isinstance(action, Assign) and not action.target.index:
             variable = action.target.variable
@@ -151,7 +151,7 @@ class FamilyPrinter:
         first = [f"{self.printer.text(condition)}{' ->' * bool(then)}", *then]
         return selection([first, ["else" + " ->" * bool(otherwise), *otherwise]])
 
-    def _action(self, action: Action, item: listing.Plain | None) -> list[str]:
+    def _action(self, action: Action, item: structuring.PlainStep | None) -> list[str]:
         text = self.printer.text
         match action:
             case NoticedStore(target, value):

@@ -9,13 +9,13 @@ from pluscalgen.language import static
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.lowering.core.terms import DONE, Const, Term, Variable
 from pluscalgen.targets.smt.expressions import Key, Reader, known
-from pluscalgen.targets.smt.paths import Path, paths
+from pluscalgen.targets.smt.paths import SymbolicPath, paths
 from pluscalgen.targets.smt.system import (
-    Cell,
-    Claim,
+    ControlPoint,
     Formula,
-    Location,
-    Move,
+    GuardedCommand,
+    ProofGoal,
+    StateVariable,
     System,
     all_of,
     among,
@@ -38,7 +38,7 @@ class _Encoder:
         self.positions = [z3.Int(f"location{each}") for each in self.processes]
         owners = {family.name: family.ids.values for family in program.families}
         self.reader = Reader(self.ids, self.words, owners, self.positions, None, {})
-        self.cells: dict[Key, Cell] = {}
+        self.cells: dict[Key, StateVariable] = {}
         self.scratch: dict[Key, Formula] = {}
         for owner in (None, *self.processes):
             for variable in self._variables(owner):
@@ -48,7 +48,9 @@ class _Encoder:
         self.locations = [self._find_locations(each) for each in self.processes]
         self.reader = replace(self.reader, locations=self.locations)
         self.controls = [
-            Cell(k, self.positions[k], "location", k, starts=(places.index(self._start(k)),))
+            StateVariable(
+                k, self.positions[k], "location", k, starts=(places.index(self._start(k)),)
+            )
             for k, places in enumerate(self.locations)
         ]
 
@@ -60,7 +62,7 @@ class _Encoder:
             if name == "assertions":
                 # As a fact about a state, one `assert` can help to prove the next.
                 parts += (z3.Not(m.condition) for m in moves if m.target is None and not m.choices)
-            claims[name] = Claim(name, z3.simplify(all_of(parts)), name == "assertions")
+            claims[name] = ProofGoal(name, z3.simplify(all_of(parts)), name == "assertions")
         cells = [*self.controls, *self.cells.values()]
         domain = all_of(self._domain())
         description = self.program.description
@@ -85,7 +87,7 @@ class _Encoder:
             number = len(self.processes) + len(self.cells)
             symbol = (z3.Bool if variable.type == "boolean" else z3.Int)(f"cell{number}")
             own = (starts[place],) if variable.start == "each" else tuple(dict.fromkeys(starts))
-            self.cells[variable, owner, subscript] = Cell(
+            self.cells[variable, owner, subscript] = StateVariable(
                 number,
                 symbol,
                 variable.role,
@@ -118,13 +120,15 @@ class _Encoder:
                 yield cell.symbol >= min(allowed.start, *cell.starts)
                 yield cell.symbol <= max(allowed.stop - 1, *cell.starts)
 
-    def _start(self, process: int) -> Location:
+    def _start(self, process: int) -> ControlPoint:
         """A step that only leads to the start is left out."""
         counters = (each for each in self._variables(process) if each.role == "counter")
         rounds = tuple((each, self._static(each.initial[0], process)) for each in counters)
-        return Location(self.families[process].starts[self.ids[process]], rounds)
+        return ControlPoint(self.families[process].starts[self.ids[process]], rounds)
 
-    def _paths(self, process: int, source: Location) -> Iterator[tuple[Path, Location | None]]:
+    def _paths(
+        self, process: int, source: ControlPoint
+    ) -> Iterator[tuple[SymbolicPath, ControlPoint | None]]:
         if source.label is DONE:
             return
         counters: dict[Key, Formula] = {
@@ -137,9 +141,9 @@ class _Encoder:
                 value = known(path.reader.values[key])
                 assert value is not None, "the rounds of a `for` do not depend on the state"
                 rounds.append((key[0], value))
-            yield path, Location(path.target, tuple(rounds)) if path.target else None
+            yield path, ControlPoint(path.target, tuple(rounds)) if path.target else None
 
-    def _find_locations(self, process: int) -> list[Location]:
+    def _find_locations(self, process: int) -> list[ControlPoint]:
         found = [self._start(process)]
         seen = set(found)
         for source in found:
@@ -150,7 +154,7 @@ class _Encoder:
         order = {label: k for k, label in enumerate([*self.families[process].steps, DONE])}
         return sorted(found, key=lambda each: (order[each.label], [v for _, v in each.counters]))
 
-    def _moves(self, process: int) -> Iterator[Move]:
+    def _moves(self, process: int) -> Iterator[GuardedCommand]:
         numbers = {location: k for k, location in enumerate(self.locations[process])}
         for location, source in numbers.items():
             for path, target in self._paths(process, location):
@@ -159,10 +163,12 @@ class _Encoder:
                     continue
                 condition = z3.And(among(self.positions[process], [source]), condition)
                 if target is None:
-                    yield Move(process, source, None, condition, {}, path.choices)
+                    yield GuardedCommand(process, source, None, condition, {}, path.choices)
                     continue
                 updates = {self.controls[process]: z3.IntVal(numbers[target])}
                 for key, cell in self.cells.items():
                     if not path.reader.values[key].eq(cell.symbol):
                         updates[cell] = path.reader.values[key]
-                yield Move(process, source, numbers[target], condition, updates, path.choices)
+                yield GuardedCommand(
+                    process, source, numbers[target], condition, updates, path.choices
+                )

@@ -11,7 +11,7 @@ from pluscalgen.language import tree
 from pluscalgen.language.static import STRICT_OPERATORS
 from pluscalgen.lowering.core import terms
 from pluscalgen.lowering.core.terms import Parameter, Ref, Term, Variable
-from pluscalgen.targets.smt.system import Formula, Location, all_of, among, any_of
+from pluscalgen.targets.smt.system import ControlPoint, Formula, all_of, among, any_of
 
 Key: TypeAlias = tuple[Variable, int | None, int | None]
 """A variable, the number of its owner, and a subscript."""
@@ -61,7 +61,7 @@ class Reader:
     owners: Mapping[str, range]
     """The ids of each family."""
     positions: Sequence[Formula]
-    locations: Sequence[Sequence[Location]] | None
+    locations: Sequence[Sequence[ControlPoint]] | None
     """None while they are being found. Nothing is known of where a process is then."""
     values: Mapping[Key, Formula]
     """It has counters only for the process that steps."""

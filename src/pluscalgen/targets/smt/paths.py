@@ -14,7 +14,7 @@ from pluscalgen.targets.smt.system import Choice, Formula, all_of
 
 
 @dataclass(frozen=True)
-class Path:
+class SymbolicPath:
     reader: Reader
     """It has the values at the end of the path."""
     conditions: tuple[Formula, ...] = ()
@@ -22,15 +22,15 @@ class Path:
     target: Label | None = None
     """None on a finished path means that a check has failed."""
 
-    def given(self, condition: Formula) -> "Path":
+    def given(self, condition: Formula) -> "SymbolicPath":
         return replace(self, conditions=(*self.conditions, condition))
 
 
-def paths(step: Step, reader: Reader) -> Iterator[Path]:
-    return _follow(step.body, Path(reader, (reader.read(step.guard),)))
+def paths(step: Step, reader: Reader) -> Iterator[SymbolicPath]:
+    return _follow(step.body, SymbolicPath(reader, (reader.read(step.guard),)))
 
 
-def _follow(body: actions.Body, path: Path) -> Iterator[Path]:
+def _follow(body: actions.Body, path: SymbolicPath) -> Iterator[SymbolicPath]:
     for action in body:
         match action:
             case actions.Goto(label):
@@ -64,7 +64,7 @@ def _follow(body: actions.Body, path: Path) -> Iterator[Path]:
                 assert_never(action)
 
 
-def _perform(action: actions.Action, path: Path, when: Formula) -> Path:
+def _perform(action: actions.Action, path: SymbolicPath, when: Formula) -> SymbolicPath:
     """An action after which control goes straight on. It has an effect only if `when`."""
     read = path.reader.read
     match action:
@@ -94,13 +94,13 @@ def _perform(action: actions.Action, path: Path, when: Formula) -> Path:
             assert_never(action)
 
 
-def _choosing(path: Path, low: Formula, high: Formula, when: Formula) -> Path:
+def _choosing(path: SymbolicPath, low: Formula, high: Formula, when: Formula) -> SymbolicPath:
     symbol = z3.Int(f"choice{len(path.choices)}")
     path = path.given(z3.Implies(when, all_of([low <= symbol, symbol <= high])))
     return replace(path, choices=(*path.choices, Choice(symbol, low, high, when)))
 
 
-def _storing(path: Path, target: Ref, value: Formula, when: Formula) -> Path:
+def _storing(path: SymbolicPath, target: Ref, value: Formula, when: Formula) -> SymbolicPath:
     reader, variable = path.reader, target.variable
     index = reader.read(target.index) if target.index else None
     values = dict(reader.values)

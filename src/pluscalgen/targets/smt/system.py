@@ -18,13 +18,13 @@ State: TypeAlias = tuple[int, ...]
 """A value for each cell. The first cells are the processes' locations."""
 
 
-class Location(NamedTuple):
+class ControlPoint(NamedTuple):
     label: Label
     counters: tuple[tuple[Variable, int], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class StateVariable:
     number: int
     symbol: Formula
     role: Literal["location", "user", "temporary", "observer"]
@@ -49,7 +49,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Move:
+class GuardedCommand:
     """One path through one step of one process."""
 
     process: int
@@ -58,7 +58,7 @@ class Move:
     """None if it violates `assertions`, and so leads nowhere."""
     condition: Formula
     """On the state before and the choices. It includes being at `source`."""
-    updates: Mapping[Cell, Formula]
+    updates: Mapping[StateVariable, Formula]
     choices: tuple[Choice, ...]
 
     def after(self, formula: Formula) -> Formula:
@@ -67,7 +67,7 @@ class Move:
 
 
 @dataclass(frozen=True, eq=False)
-class Claim:
+class ProofGoal:
     """A formula that is to be true in every reachable state."""
 
     name: str
@@ -78,13 +78,13 @@ class Claim:
 @dataclass(frozen=True, eq=False)
 class System:
     description: tree.Description
-    cells: list[Cell]
-    locations: list[list[Location]]
+    cells: list[StateVariable]
+    locations: list[list[ControlPoint]]
     """By process, in the order of the text."""
-    moves: list[Move]
+    moves: list[GuardedCommand]
     domain: Formula
     """What the declarations say of the cells. A proof has to show that it is kept, too."""
-    claims: dict[str, Claim]
+    claims: dict[str, ProofGoal]
 
     @cached_property
     def symbols(self) -> list[Formula]:
@@ -95,15 +95,15 @@ class System:
         return all_of(any_of(cell.symbol == each for each in cell.starts) for cell in self.cells)
 
     @cached_property
-    def steps(self) -> list[Move]:
+    def steps(self) -> list[GuardedCommand]:
         return [move for move in self.moves if move.target is not None]
 
     @cached_property
-    def failures(self) -> list[Move]:
+    def failures(self) -> list[GuardedCommand]:
         return [move for move in self.moves if move.target is None]
 
     @cached_property
-    def _by_id(self) -> dict[int, Cell]:
+    def _by_id(self) -> dict[int, StateVariable]:
         return {cell.symbol.get_id(): cell for cell in self.cells}
 
     @cached_property
@@ -112,13 +112,13 @@ class System:
         longest = max((move.choices for move in self.moves), key=len, default=())
         return [each.symbol for each in longest]
 
-    def cell_of(self, formula: Formula) -> Cell | None:
+    def cell_of(self, formula: Formula) -> StateVariable | None:
         return self._by_id.get(formula.get_id())
 
-    def cells_in(self, *formulas: Formula) -> set[Cell]:
+    def cells_in(self, *formulas: Formula) -> set[StateVariable]:
         return set(filter(None, map(self.cell_of, subformulas(*formulas))))
 
-    def violation(self, claim: Claim) -> Formula:
+    def violation(self, claim: ProofGoal) -> Formula:
         """The state, with some choices, violates the claim."""
         failures = self.failures if claim.forbids_failures else []
         return any_of([z3.Not(claim.formula), *(move.condition for move in failures)])

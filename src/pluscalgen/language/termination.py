@@ -8,7 +8,7 @@ from pluscalgen.language.traits import traits_of, written_by
 from pluscalgen.language.walk import statements_in
 
 
-def always_ends(description: tree.Description) -> bool:
+def always_terminates(description: tree.Description) -> bool:
     """False says nothing: only loops that count are recognised."""
     code = (each for family in description.families for each in statements_in(family.body))
     return not description.machine.can_preempt and all(map(_terminates, code))

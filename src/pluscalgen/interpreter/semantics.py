@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey
-from pluscalgen.interpreter.expressions import Scope, compile_expression
-from pluscalgen.interpreter.frame import Blocked, Code, Frame, Paused, Stopped
-from pluscalgen.interpreter.layout import Layout
+from pluscalgen.interpreter.expressions import Environment, compile_expression
+from pluscalgen.interpreter.frame import Aborted, Blocked, Code, Frame, Paused
+from pluscalgen.interpreter.layout import StateLayout
 from pluscalgen.interpreter.memory import memory_model
-from pluscalgen.interpreter.program import Point, Program
+from pluscalgen.interpreter.process_code import Point, ProcessCode
 from pluscalgen.interpreter.state import RETRY, Event, Fault, Slot, State, Step, Thread
 from pluscalgen.interpreter.statements import compile_step
 from pluscalgen.language import tree
@@ -20,7 +20,7 @@ from pluscalgen.language.flow import Flow, bindings_at
 from pluscalgen.language.traits import traits_of
 
 
-class Reading(NamedTuple):
+class Evaluation(NamedTuple):
     """What a formula comes to in a state. `value` is None exactly when there is a `fault`."""
 
     value: tree.Value | None
@@ -28,7 +28,7 @@ class Reading(NamedTuple):
     fault: Fault | None = None
 
 
-class _Action(NamedTuple):
+class _CompiledStep(NamedTuple):
     statement: tree.Statement
     code: Code
     split: bool
@@ -41,9 +41,9 @@ class Interpreter:
     def __init__(self, description: tree.Description, *, ignore_bounds: bool = False) -> None:
         """With `ignore_bounds` no step is cut, by a `bound` or by a full store buffer."""
         self.description = description
-        self.layout = Layout(description, ignore_bounds)
+        self.layout = StateLayout(description, ignore_bounds)
         flows = {family: Flow(family) for family in description.families}
-        self.programs = [Program(each, flows[each.family]) for each in description.processes]
+        self.programs = [ProcessCode(each, flows[each.family]) for each in description.processes]
         self.processes = range(len(self.programs))
         self._machine = machine = description.machine
         self._memory = memory_model(machine, ignore_bounds=ignore_bounds)
@@ -51,8 +51,8 @@ class Interpreter:
         families: dict[str, dict[int | None, int]] = {each.name: {} for each in flows}
         for number, process in enumerate(description.processes):
             families[process.family.name][process.index] = number
-        self._scope = Scope(self.layout, self.programs, families, None, {})
-        self._actions: list[dict[int, _Action]] = [{} for _ in self.processes]
+        self._environment = Environment(self.layout, self.programs, families, None, {})
+        self._actions: list[dict[int, _CompiledStep]] = [{} for _ in self.processes]
         self._formulas: dict[tree.Formula, Code] = {}
 
     # States
@@ -96,15 +96,15 @@ class Interpreter:
 
     # Formulas
 
-    def evaluate(self, formula: tree.Formula, state: State) -> Reading:
+    def evaluate(self, formula: tree.Formula, state: State) -> Evaluation:
         checkpoint()
         if formula not in self._formulas:
-            self._formulas[formula] = compile_expression(formula.expression, self._scope)
+            self._formulas[formula] = compile_expression(formula.expression, self._environment)
         frame = Frame(state)
         try:
-            return Reading(self._formulas[formula](frame), tuple(frame.events))
-        except Stopped as stop:
-            return Reading(None, tuple(frame.events), stop.fault)
+            return Evaluation(self._formulas[formula](frame), tuple(frame.events))
+        except Aborted as stop:
+            return Evaluation(None, tuple(frame.events), stop.fault)
 
     def holds(self, invariant: tree.Formula, state: State) -> bool:
         return bool(self.evaluate(invariant, state).value)
@@ -127,7 +127,7 @@ class Interpreter:
             action.code(Frame(state, process, action.split))
         except Blocked:
             return True
-        except (Paused, Stopped):
+        except (Paused, Aborted):
             pass
         return False
 
@@ -196,7 +196,7 @@ class Interpreter:
             if values[1:]:
                 untried.append((earlier, values[1:]))
 
-    def _action(self, process: int, number: int) -> _Action:
+    def _action(self, process: int, number: int) -> _CompiledStep:
         """Compiles a point on first use: a run of a large program visits few of them."""
         if number not in self._actions[process]:
             program = self.programs[process]
@@ -204,12 +204,14 @@ class Interpreter:
             statement = point.statement
             assert statement is not None
             bindings = bindings_at(program.process, point.location)
-            code = compile_step(statement, replace(self._scope, process=process, bindings=bindings))
+            code = compile_step(
+                statement, replace(self._environment, process=process, bindings=bindings)
+            )
             split = self._machine.splits_accesses and not traits_of(statement).is_indivisible
             disables = None
             if isinstance(statement, tree.Simple) and self._can_preempt:
                 disables = _INTERRUPTS.get(statement.keyword)
-            action = _Action(statement, code, split, program.exits(point), disables)
+            action = _CompiledStep(statement, code, split, program.exits(point), disables)
             self._actions[process][number] = action
         return self._actions[process][number]
 
@@ -217,7 +219,7 @@ class Interpreter:
 _INTERRUPTS = {"disable_interrupts": True, "enable_interrupts": False}
 
 
-def _take(action: _Action, frame: Frame, process: int) -> Step | None:
+def _take(action: _CompiledStep, frame: Frame, process: int) -> Step | None:
     before = frame.state
     point, ends_doorway = before.threads[process].point, False
     log: tuple[tree.Value, ...] = ()
@@ -229,7 +231,7 @@ def _take(action: _Action, frame: Frame, process: int) -> Step | None:
         way_out, log = None, frame.log
     except Blocked:
         return None
-    except Stopped as stop:
+    except Aborted as stop:
         nowhere = Step(process, False, action.statement, stop.outcome, before, fault=stop.fault)
         return nowhere._replace(choices=frame.choices, events=tuple(frame.events))
     holder = before.uninterruptible

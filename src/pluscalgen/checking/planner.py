@@ -6,13 +6,13 @@ from functools import cached_property
 from itertools import count
 from pathlib import Path
 
-from pluscalgen.cancellation import Control, StoppedError
+from pluscalgen.cancellation import CancellationToken, StoppedError
 from pluscalgen.counterexample import Counterexample, Goal
-from pluscalgen.engines.base import Cut, Engine, Finding, Search
-from pluscalgen.engines.journal import Journal
+from pluscalgen.engines.artifacts import ArtifactLog
+from pluscalgen.engines.base import Cut, Engine, SearchJob, SearchResult
 from pluscalgen.errors import ReplayError, ToolError
 from pluscalgen.language import tree
-from pluscalgen.language.ending import always_ends
+from pluscalgen.language.termination import always_terminates
 from pluscalgen.language.walk import has_cs
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
 from pluscalgen.properties import LIVENESS, property_named
@@ -40,10 +40,10 @@ class Answer:
 
 
 @dataclass
-class Inquiry:
+class SearchPlanner:
     engine: Engine
     description: tree.Description
-    control: Control
+    cancellation: CancellationToken
     keep: Path | None
     on_progress: ProgressListener
     merge: bool = True
@@ -51,7 +51,7 @@ class Inquiry:
     _numbers: "count[int]" = field(default_factory=lambda: count(1))
 
     def settle(self, properties: Sequence[str]) -> None:
-        with self.control.governing():
+        with self.cancellation.governing():
             self._settle(properties)
 
     def _settle(self, properties: Sequence[str]) -> None:
@@ -72,33 +72,35 @@ class Inquiry:
                 )
                 self._give_up(group, Answer("unknown", reason=reason, is_our_bug=True))
 
-    def search(self, request: Request, finding: Finding, *, shortest: bool = False) -> Finding:
+    def search(
+        self, request: Request, result: SearchResult, *, shortest: bool = False
+    ) -> SearchResult:
         names = [name.strip() for name in request.properties]
         folder = self.keep and self.keep / f"{self.engine.name}-{next(self._numbers)}"
 
         def progress(states: int) -> None:
             self.on_progress(self.engine.name, names, states)
 
-        self.control.raise_if_stopped()
+        self.cancellation.raise_if_stopped()
         progress(0)
         request = replace(request, merge=self.merge and not shortest)
-        search = Search(
-            self.description, request, self.control, Journal(folder), progress, shortest
+        search = SearchJob(
+            self.description, request, self.cancellation, ArtifactLog(folder), progress, shortest
         )
-        with self.control.governing():
-            self.engine.search(search, finding)
-        return finding
+        with self.cancellation.governing():
+            self.engine.search(search, result)
+        return result
 
     def _settle_group(self, group: list[str], pending: list[str]) -> None:
-        finding = Finding()
+        result = SearchResult()
         try:
-            self.search(Request(tuple(group)), finding)
+            self.search(Request(tuple(group)), result)
         finally:
             wanted = set(pending)
-            for name in finding.held:
+            for name in result.held:
                 for settled in wanted.intersection(self._implied_by(name)):
-                    self.answers[settled] = _passed(settled, finding, finding.states[name])
-        if found := finding.counterexample:
+                    self.answers[settled] = _passed(settled, result, result.states[name])
+        if found := result.counterexample:
             # A loop that breaks one liveness property often breaks others too.
             if found.loop_start is None:
                 suspects = [name for name in group if property_named(name).is_safety]
@@ -109,8 +111,8 @@ class Inquiry:
                 self.answers[goal.property] = Answer("violated", run=run)
 
     @cached_property
-    def _always_ends(self) -> bool:
-        return always_ends(self.description)
+    def _always_terminates(self) -> bool:
+        return always_terminates(self.description)
 
     @cached_property
     def _all_contend(self) -> bool:
@@ -119,7 +121,7 @@ class Inquiry:
 
     def _implied_by(self, name: str) -> Sequence[str]:
         """What a pass of this property settles, itself included."""
-        if self.merge and self._always_ends:
+        if self.merge and self._always_terminates:
             # All that was open is whether a step is cut, and any full search tells that.
             return [name, *LIVENESS]
         known = property_named(name)
@@ -128,16 +130,18 @@ class Inquiry:
     def _settle_waiting(self, group: list[str]) -> None:
         limit = first_overtaking_limit(self.description)
         while pending := [name for name in group if name not in self.answers]:
-            finding = self.search(Request(tuple(pending), overtaking_limit=limit), Finding())
-            for name in finding.held:
-                self.answers[name] = _passed(name, finding, finding.states[name])
-            if not finding.counterexample:
+            result = self.search(Request(tuple(pending), overtaking_limit=limit), SearchResult())
+            for name in result.held:
+                self.answers[name] = _passed(name, result, result.states[name])
+            if not result.counterexample:
                 continue
             goals = [Goal(name, limit if name == "overtaking" else None) for name in pending]
-            for goal, run in self._replay(finding.counterexample, goals).items():
+            for goal, run in self._replay(result.counterexample, goals).items():
                 if goal.property == "fifo":
                     self.answers["fifo"] = Answer("violated", run=run)
-                elif loop := self.search(Request((BOUNDED_WAITING,)), Finding()).counterexample:
+                elif loop := self.search(
+                    Request((BOUNDED_WAITING,)), SearchResult()
+                ).counterexample:
                     (endless,) = self._replay(loop, [Goal("overtaking")]).values()
                     self.answers["overtaking"] = Answer("violated", "unbounded", endless)
                 else:
@@ -180,12 +184,12 @@ def _next_group(pending: list[str]) -> list[str]:
     return waiting
 
 
-def _passed(name: str, finding: Finding, states: int) -> Answer:
+def _passed(name: str, result: SearchResult, states: int) -> Answer:
     value: PropertyValue | None = None
     if name == "overtaking":
-        value = finding.overtaken
+        value = result.overtaken
     elif name == "outcomes":
-        rows = sorted(finding.rows)
+        rows = sorted(result.rows)
         value = [list(row) for row in rows] if rows and rows[0][1:] else [row[0] for row in rows]
-    status: Status = "bounded" if finding.cuts else "holds"
-    return Answer(status, value, cuts=frozenset(finding.cuts), states=states)
+    status: Status = "bounded" if result.cuts else "holds"
+    return Answer(status, value, cuts=frozenset(result.cuts), states=states)

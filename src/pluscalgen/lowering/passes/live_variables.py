@@ -34,7 +34,7 @@ def always_visible(program: Program) -> set[Variable]:
 def drop_dead_temporaries(program: Program) -> None:
     for family in program.families:
         own = (each for each in program.variables if each.family == family.name)
-        liveness = _Liveness(family, [each for each in own if each.role == "temporary"], set())
+        liveness = _LiveVariables(family, [each for each in own if each.role == "temporary"], set())
         for step in family.steps.values():
             step.body, _ = liveness.backwards(step.body, 0)
 
@@ -50,7 +50,7 @@ def reset_dead_locals(program: Program, *, users_too: bool) -> None:
             if each.family == family.name and each.index is None and each not in visible
             if users_too or each.role != "user"
         ]
-        liveness = _Liveness(family, resettable, observed)
+        liveness = _LiveVariables(family, resettable, observed)
         scratch = liveness.temporaries & ~reduce(or_, liveness.live.values())
         program.scratch.update(liveness.members(scratch))
         chosen = liveness.mask(each for each in resettable if each.start == "one_of")
@@ -61,7 +61,7 @@ def reset_dead_locals(program: Program, *, users_too: bool) -> None:
             step.body = _reset(body, dirty, scratch, liveness)
 
 
-def _reset(body: Body, dirty: int, scratch: int, liveness: "_Liveness") -> Body:
+def _reset(body: Body, dirty: int, scratch: int, liveness: "_LiveVariables") -> Body:
     *before, last = body
     dirty |= liveness.mask(actions.written_by(tuple(before)))
     if not isinstance(last, Goto):
@@ -71,7 +71,7 @@ def _reset(body: Body, dirty: int, scratch: int, liveness: "_Liveness") -> Body:
     return (*before, *(Assign(Ref(each), each.initial[0]) for each in dead), last)
 
 
-class _Liveness:
+class _LiveVariables:
     """Which of some scalar locals each step needs. A set of them is a bit vector."""
 
     def __init__(self, family: Family, variables: list[Variable], at_end: set[Variable]) -> None:

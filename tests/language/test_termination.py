@@ -4,8 +4,8 @@ import pytest
 
 from pluscalgen.language import tree
 from pluscalgen.language.applicability import applicable
-from pluscalgen.language.ending import always_ends
 from pluscalgen.language.loader import load_text
+from pluscalgen.language.termination import always_terminates
 from pluscalgen.language.walk import statements_in
 from pluscalgen.properties import LIVENESS
 from support.mutants import mutants
@@ -45,7 +45,7 @@ def broken_liveness(description):
 @pytest.mark.parametrize("memory", ["sc", "tso"])
 def test_code_that_ends(code, memory):
     description = alone(code, f"machine: {{memory: {memory}}}")
-    assert always_ends(description)
+    assert always_terminates(description)
     assert broken_liveness(description) == []
 
 
@@ -80,18 +80,18 @@ def test_code_that_ends(code, memory):
 def test_code_that_gets_stuck(code):
     description = alone(code)
     assert broken_liveness(description) == ["deadlock_free"]
-    assert not always_ends(description)
+    assert not always_terminates(description)
 
 
 def test_a_shared_counter_can_be_set_back_by_another_process():
     description = program(SHARED, p="cs\nwhile x < 3: x++", q="while x > -3: x--")
     assert "livelock_free" in broken_liveness(description)
-    assert not always_ends(description)
+    assert not always_terminates(description)
 
 
 def test_a_scheduler_can_hold_a_process_back():
     head = f"{SHARED}\nmachine: {{scheduler: uniprocessor}}"
-    assert not always_ends(program(head, p="disable_interrupts", q="cs"))
+    assert not always_terminates(program(head, p="disable_interrupts", q="cs"))
 
 
 NESTED = """
@@ -115,7 +115,7 @@ processes:
 def test_no_mutant_of_counting_loops_is_misjudged():
     descriptions = [load_text(text) for _, text in mutants(NESTED)]
     stuck = [each for each in descriptions if broken_liveness(each)]
-    ending = [each for each in descriptions if always_ends(each)]
+    ending = [each for each in descriptions if always_terminates(each)]
     assert stuck
     assert any(isinstance(s, tree.While) for d in ending for s in statements_in(d.families[0].body))
     assert not set(stuck) & set(ending)

@@ -1,6 +1,6 @@
 import pytest
 
-from pluscalgen.traces.advice import single_reference_note, unreached_cs
+from pluscalgen.traces.lints import single_reference_note, unreached_cs
 from support.runs import case, program
 
 CELLS = "shared: {x: 0, y: 0, a: {index: 0..1, init: 0}}"

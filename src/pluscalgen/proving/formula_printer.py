@@ -6,9 +6,9 @@ from functools import reduce
 import z3
 
 from pluscalgen.lowering.core.algebra import OPPOSITE
-from pluscalgen.proving.naming import Names
+from pluscalgen.proving.naming import UserNames
 from pluscalgen.targets.infix import ATOM, OPEN, Printed, infix
-from pluscalgen.targets.smt.system import Cell, Formula, subformulas
+from pluscalgen.targets.smt.system import Formula, StateVariable, subformulas
 
 LONGEST = 300
 _MOST_PARTS = 200
@@ -35,7 +35,7 @@ class _UnreadableError(Exception):
     pass
 
 
-def word(names: Names, fact: Formula) -> str | None:
+def word(names: UserNames, fact: Formula) -> str | None:
     """As `places -> condition`, where it has that shape."""
     parts = list(subformulas(fact))
     if len(parts) > _MOST_PARTS or not all(map(z3.is_app, parts)):
@@ -66,7 +66,7 @@ def _alternatives(formula: Formula, truth: bool) -> Iterator[tuple[Formula, bool
 
 
 class _Printer:
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: UserNames) -> None:
         self._names, self._system = names, names.system
         self._where: dict[int, set[int]] = {}
 
@@ -86,11 +86,11 @@ class _Printer:
         conclusion = _joined("or", (self._condition(*each) for each in others))
         return infix("->", "->", _joined("and", premises), conclusion) if premises else conclusion
 
-    def _only_cell(self, formula: Formula) -> Cell | None:
+    def _only_cell(self, formula: Formula) -> StateVariable | None:
         cells = self._system.cells_in(formula)
         return cells.pop() if len(cells) == 1 else None
 
-    def _values(self, cell: Cell, formula: Formula, truth: bool) -> set[int]:
+    def _values(self, cell: StateVariable, formula: Formula, truth: bool) -> set[int]:
         """Those of a location, or of a cell with words, that give the formula this truth."""
         return {
             value
@@ -107,7 +107,7 @@ class _Printer:
         forms = Printed(f"{name}@{many(places)}"), _negated(Printed(f"{name}@{many(others)}"))
         return min(forms, key=lambda each: len(each.text))
 
-    def _name(self, cell: Cell) -> Printed:
+    def _name(self, cell: StateVariable) -> Printed:
         if cell.role == "location" or not (name := self._names.cell(cell, self._where)):
             raise _UnreadableError
         return Printed(name)
@@ -132,7 +132,7 @@ class _Printer:
             return self._name(cell) if truth else _negated(self._name(cell))
         raise _UnreadableError
 
-    def _one_of(self, cell: Cell, values: set[int]) -> Printed:
+    def _one_of(self, cell: StateVariable, values: set[int]) -> Printed:
         others = cell.words.keys() - values
         if not (values and others):
             return Printed("true" if values else "false")

@@ -6,17 +6,17 @@ from pluscalgen.interpreter.state import values_read
 from pluscalgen.language import tree
 from pluscalgen.language.traits import written_by
 from pluscalgen.language.walk import is_ncs, statements_in
-from pluscalgen.traces.story import Story, series
+from pluscalgen.traces.context import TraceContext, series
 
 _MOST_DESCRIBED = 5
 
 
-class Conduct:
-    def __init__(self, story: Story) -> None:
-        assert story.run.loop_start is not None
-        self._story, self._names, self._interpreter = story, story.names, story.interpreter
-        self._states = story.states[story.run.loop_start :]
-        loop = list(story.numbered(story.run.loop_start + 1))
+class LassoAnalysis:
+    def __init__(self, context: TraceContext) -> None:
+        assert context.run.loop_start is not None
+        self._context, self._names, self._interpreter = context, context.names, context.interpreter
+        self._states = context.states[context.run.loop_start :]
+        loop = list(context.numbered(context.run.loop_start + 1))
         self.own = [
             [(number, step) for number, step in loop if step.process == each and not step.flush]
             for each in self._interpreter.processes
@@ -35,7 +35,7 @@ class Conduct:
         return all(self._interpreter.is_able(state, process) for state in self._states)
 
     def _spins(self, process: int) -> bool:
-        states = self._story.states
+        states = self._context.states
         return bool(self.own[process]) and not any(
             states[number - 1].memory != step.state.memory
             or is_ncs(step.statement)
@@ -54,7 +54,7 @@ class Conduct:
             return "has ended"
         if point.at_ncs and may_linger:
             return "stays in ncs"
-        place = self._story.whereabouts(self._states[0], process)
+        place = self._context.whereabouts(self._states[0], process)
         if any(self._interpreter.is_blocked(state, process) for state in self._states):
             return f"blocked {place}"
         if self._preemptors(process):
@@ -68,11 +68,11 @@ class Conduct:
             alike.setdefault(self._doing(each), []).append(each)
         groups = list(alike.items())
         told = [
-            f"{'Each of ' * (len(group) > 1)}{self._story.listed(group)} {doing}"
+            f"{'Each of ' * (len(group) > 1)}{self._context.listed(group)} {doing}"
             for doing, group in groups[:_MOST_DESCRIBED]
         ]
         if rest := [each for _, group in groups[_MOST_DESCRIBED:] for each in group]:
-            told.append(f"It is no better for {self._story.listed(rest)}")
+            told.append(f"It is no better for {self._context.listed(rest)}")
         return told
 
     def _doing(self, process: int) -> str:
@@ -84,7 +84,7 @@ class Conduct:
         if not self._spins(process):
             return f"keeps going round {span}"
         readers = [(n, step) for n, step in own if step.events] or own
-        places = {self._story.place(self._story.states[n - 1], process): 0 for n, _ in readers}
+        places = {self._context.place(self._context.states[n - 1], process): 0 for n, _ in readers}
         where = f"at {series(places)}" if len(places) < 3 else f"round {span}"
         tests = [each for _, step in own for each in step.events]
         shared = [each for each in tests if each[1].key.process is None]
@@ -93,7 +93,7 @@ class Conduct:
         return f"spins {where}{found}"
 
     def _held_back(self, process: int) -> str:
-        place = self._story.place(self._states[0], process)
+        place = self._context.place(self._states[0], process)
         blocked = [self._interpreter.is_blocked(state, process) for state in self._states]
         if all(blocked):
             return f"is blocked at {place}"
@@ -107,7 +107,7 @@ class Conduct:
         masked = any(state.uninterruptible in others for state in self._states)
         why = "with interrupts disabled" if masked else "at a higher priority"
         runs = "runs" if len(others) == 1 else "run"
-        who = self._story.listed(others)
+        who = self._context.listed(others)
         if all(self._interpreter.preempted_by(s, process) is not None for s in self._states):
             return f"is preempted at {place} by {who}, {why}"
         return (
@@ -122,8 +122,8 @@ class Conduct:
         events = [event for _, step in self.own[process] for event in step.events]
         read = [slot.key.variable for kind, slot, _ in events if kind in ("read", "forward")]
         wanted = dict.fromkeys(each for each in read if each.family is None)
-        written = {f: set(_written(f)) & set(wanted) for f in self._story.description.families}
-        processes = enumerate(self._story.description.processes)
+        written = {f: set(_written(f)) & set(wanted) for f in self._context.description.families}
+        processes = enumerate(self._context.description.processes)
         helpers = [n for n, each in processes if n != process and written[each.family]]
         return helpers, [each.name for each in wanted]
 
@@ -135,7 +135,7 @@ class Conduct:
             return f"No other process writes {series(variables)}" if variables else None
         if not all(map(self.is_out, helpers)):
             return None
-        who, one = self._story.listed(helpers), len(helpers) == 1
+        who, one = self._context.listed(helpers), len(helpers) == 1
         ended = [self._interpreter.has_ended(self._states[0], each) for each in helpers]
         if all(ended):
             fate = "it has ended" if one else "they have ended"

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
 
+from pluscalgen.diagrams.labels import shortened
 from pluscalgen.diagrams.model import Place
-from pluscalgen.diagrams.space import Space
-from pluscalgen.diagrams.wording import shortened
+from pluscalgen.diagrams.space import StateSpace
 from pluscalgen.interpreter import Interpreter, State
 from pluscalgen.interpreter.state import spell
 from pluscalgen.language import tree
+from pluscalgen.traces.context import TraceContext
 from pluscalgen.traces.run import Run
-from pluscalgen.traces.story import Story
 
 _LONGEST_SPIN = 64
 
 
-class Onlooker:
+class StateInspector:
     def __init__(self, interpreter: Interpreter) -> None:
         self._interpreter = interpreter
-        self.story = Story(Run(interpreter, next(interpreter.initial_states()), ()))
+        self.context = TraceContext(Run(interpreter, next(interpreter.initial_states()), ()))
         self._uses = [
             Counter(shortened(n.statement.text) for n in program.flow.steps if n.statement)
             for program in interpreter.programs
@@ -29,7 +29,7 @@ class Onlooker:
     def places(self, state: State) -> tuple[Place, ...]:
         return tuple(self._place(state, process) for process in self._interpreter.processes)
 
-    def violations(self, space: Space, state: State) -> Iterator[str]:
+    def violations(self, space: StateSpace, state: State) -> Iterator[str]:
         """The properties that this state, or a step from it, is enough to refute."""
         interpreter = self._interpreter
         if len(interpreter.in_cs(state)) > 1:
@@ -44,10 +44,10 @@ class Onlooker:
         yield from (each.name for each in invariants if not interpreter.holds(each, state))
 
     def _place(self, state: State, process: int) -> Place:
-        point, label = self._interpreter.point(state, process), self.story.label(state, process)
+        point, label = self._interpreter.point(state, process), self.context.label(state, process)
         statement = point.statement
         return Place(
-            self.story.names[process],
+            self.context.names[process],
             statement.position.line if statement else None,
             label,
             statement.text if statement else "ended",

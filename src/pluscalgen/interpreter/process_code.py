@@ -23,7 +23,7 @@ class Point:
     """The statement is a `lock` or a `wait`, or an `atomic` block that opens with one."""
 
 
-class Program:
+class ProcessCode:
     def __init__(self, process: tree.Process, flow: Flow) -> None:
         self.process = process
         self.flow = flow

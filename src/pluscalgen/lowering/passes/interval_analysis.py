@@ -16,7 +16,7 @@ from pluscalgen.language import tree
 from pluscalgen.lowering.core import actions
 from pluscalgen.lowering.core.actions import Action, Assign, Await, Body, Check, Choose, Goto, If
 from pluscalgen.lowering.core.algebra import subterms, variables_in
-from pluscalgen.lowering.core.intervals import LARGEST_INTEGER, Estimator, Facts
+from pluscalgen.lowering.core.intervals import LARGEST_INTEGER, Facts, IntervalEvaluator
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.lowering.core.terms import DONE, Const, Interval, Label, Ref, Term, Variable
 
@@ -39,9 +39,9 @@ def infer_ranges(program: Program, *, precise: bool) -> None:
     analysis.solve()
     for step in program.steps:
         if step.label in analysis.entries:
-            analysis.estimator.overflowed = False
+            analysis.evaluator.overflowed = False
             step.body, _ = analysis.run(step.body, analysis.entries[step.label])
-            if analysis.estimator.overflowed and step.label.statement:
+            if analysis.evaluator.overflowed and step.label.statement:
                 raise overflow_error(program.description, step.label.statement.position)
 
 
@@ -55,7 +55,7 @@ class _Analysis:
     def __init__(self, program: Program, precise: bool) -> None:
         self.ranges, self.precise = program.ranges, precise
         self.tracked = _tracked(program, precise)
-        self.estimator = Estimator(self.ranges, self.tracked, precise)
+        self.evaluator = IntervalEvaluator(self.ranges, self.tracked, precise)
         self.variables_in = cache(variables_in)
         self.growths: Counter[object] = Counter()
         self.landmarks = sorted(
@@ -75,7 +75,7 @@ class _Analysis:
         }
         for variable in program.variables:
             if variable.type == "integer":
-                starts = (self.estimator.interval(each, {}) for each in variable.initial)
+                starts = (self.evaluator.interval(each, {}) for each in variable.initial)
                 self.ranges[variable] = reduce(Interval.hull, starts)
                 if variable.role == "counter" and variable.limits:
                     self.ranges[variable] = variable.limits
@@ -115,7 +115,7 @@ class _Analysis:
                 kept.append(action)
                 continue
             for term in actions.operands(action):
-                self.estimator.interval(term, facts)
+                self.evaluator.interval(term, facts)
             new, facts = self._act(action, facts)
             kept += new
         return tuple(kept), facts
@@ -125,22 +125,22 @@ class _Analysis:
         return {t.variable for t in found if isinstance(t, Ref) and t not in self.tracked}
 
     def _act(self, action: Action, facts: Facts) -> tuple[Body, Facts | None]:
-        estimator = self.estimator
+        evaluator = self.evaluator
         after: Facts | None = facts
         match action:
             case Check(condition, halt):
-                needed = actions.check(estimator.prune(condition, facts), halt)
-                return needed, estimator.assume(condition, True, facts)
+                needed = actions.check(evaluator.prune(condition, facts), halt)
+                return needed, evaluator.assume(condition, True, facts)
             case Await(condition):
-                after = estimator.assume(condition, True, facts)
+                after = evaluator.assume(condition, True, facts)
             case Assign(target, value) | actions.Enqueue(_, target, value):
-                after = self._store(target, estimator.interval(value, facts), facts)
+                after = self._store(target, evaluator.interval(value, facts), facts)
             case Choose(target, low, high):
-                values = estimator.interval(low, facts).hull(estimator.interval(high, facts))
+                values = evaluator.interval(low, facts).hull(evaluator.interval(high, facts))
                 after = self._store(target, values, facts)
             case If(condition, then, otherwise):
-                then, first = self.run(then, estimator.assume(condition, True, facts))
-                otherwise, second = self.run(otherwise, estimator.assume(condition, False, facts))
+                then, first = self.run(then, evaluator.assume(condition, True, facts))
+                otherwise, second = self.run(otherwise, evaluator.assume(condition, False, facts))
                 return actions.branch(condition, then, otherwise), _join(first, second)
             case actions.Either(branches):
                 action = replace(action, branches=tuple(self.run(b, facts)[0] for b in branches))

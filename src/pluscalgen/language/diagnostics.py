@@ -13,7 +13,7 @@ from pluscalgen.language.tree import Position
 WHOLE_FILE = Position(0, 1)
 
 
-class Fault(Exception):
+class Diagnostic(Exception):
     """Gives up on one statement or key. Loading goes on with the next."""
 
     def __init__(self, position: Position, message: str, suggestion: str = "") -> None:
@@ -23,7 +23,7 @@ class Fault(Exception):
         self.suggestion = suggestion
 
 
-class FatalFault(Fault):
+class FatalDiagnostic(Diagnostic):
     """Gives up on the whole file."""
 
 
@@ -31,7 +31,7 @@ class AlreadyReported(Exception):
     """Gives up in silence on something that depends on an earlier fault."""
 
 
-class Faults:
+class Diagnostics:
     def __init__(self, file: str, text: str) -> None:
         self._file = file
         self._lines = text.split("\n")
@@ -57,9 +57,9 @@ class Faults:
             yield
         except AlreadyReported:
             pass
-        except Fault as fault:
+        except Diagnostic as fault:
             self.add(fault.position, fault.message, fault.suggestion)
-            if isinstance(fault, FatalFault):
+            if isinstance(fault, FatalDiagnostic):
                 self.stop_if_any()
 
     def error(self) -> InputError:
@@ -70,8 +70,8 @@ class Faults:
             raise self.error() from None
 
 
-def past_limit(position: Position, what: str, limit: int, suggestion: str = "") -> FatalFault:
-    return FatalFault(position, f"{what}: the limit is {limit:,}", suggestion)
+def past_limit(position: Position, what: str, limit: int, suggestion: str = "") -> FatalDiagnostic:
+    return FatalDiagnostic(position, f"{what}: the limit is {limit:,}", suggestion)
 
 
 def shortened(text: str) -> str:

@@ -10,7 +10,7 @@ from typing import assert_never
 
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.properties import property_named
-from pluscalgen.reports import meanings
+from pluscalgen.reports import wording
 from pluscalgen.results import Batch, FileReport, PropertyValue, Trace, Value, Verdict
 
 OUTCOMES = ("as expected", "unexpected", "unknown", "unreadable")
@@ -20,7 +20,7 @@ Row = Value | list[Value]
 
 
 @dataclass(frozen=True)
-class Finding:
+class Discrepancy:
     """Properties of one file that did not come out as expected, all in the same way."""
 
     properties: tuple[str, ...]
@@ -37,13 +37,13 @@ class Finding:
         return f"{self.claim}: {self.why}" if self.why else self.claim
 
 
-def finding(report: FileReport, name: str, overrides: Overrides) -> Finding:
+def discrepancy(report: FileReport, name: str, overrides: Overrides) -> Discrepancy:
     comparison, verdict = report.comparisons[name], verdict_of(report, name)
     expected = "no violation" if comparison.expected is None else spelt(comparison.expected)
     claim = f"expected {expected}, found {spelt(comparison.found)}"
     if verdict is None:
         claim = f"expected {expected}, but it does not apply"
-        return Finding((name,), comparison.outcome, claim, _why_inapplicable(name), "", None)
+        return Discrepancy((name,), comparison.outcome, claim, _why_inapplicable(name), "", None)
     why = verdict.trace.headline if verdict.trace else verdict.reason
     question = ["-p", name] if _has_trace(verdict) else []
     if isinstance(comparison.expected, list) and isinstance(comparison.found, list):
@@ -54,20 +54,22 @@ def finding(report: FileReport, name: str, overrides: Overrides) -> Finding:
         why = "; ".join(filter(None, [*parts, verdict.reason]))
         if extra:
             row = extra[0] if isinstance(extra[0], list) else [extra[0]]
-            question = ["-p", name, f"--outcome={','.join(map(meanings.spell, row))}"]
+            question = ["-p", name, f"--outcome={','.join(map(wording.spell, row))}"]
     command = _check_command(report.file, question, overrides) if question else ""
-    return Finding((name,), comparison.outcome, claim, why, command, verdict.trace)
+    return Discrepancy((name,), comparison.outcome, claim, why, command, verdict.trace)
 
 
-def findings(report: FileReport, overrides: Overrides) -> list[Finding]:
+def findings(report: FileReport, overrides: Overrides) -> list[Discrepancy]:
     """One time limit, or one missing `cs`, is told once."""
-    alike: dict[tuple[str, str, str], list[Finding]] = {}
+    alike: dict[tuple[str, str, str], list[Discrepancy]] = {}
     for name, comparison in report.comparisons.items():
         if comparison.outcome != "as expected":
-            each = finding(report, name, overrides)
+            each = discrepancy(report, name, overrides)
             alike.setdefault((each.claim, each.why, each.command), []).append(each)
     return [
-        Finding(tuple(each.properties[0] for each in group), group[0].outcome, *key, group[0].trace)
+        Discrepancy(
+            tuple(each.properties[0] for each in group), group[0].outcome, *key, group[0].trace
+        )
         for key, group in alike.items()
     ]
 
@@ -102,7 +104,7 @@ def closing_line(batch: Batch) -> str:
 def engines_line(batch: Batch) -> str:
     """Empty if there is no verdict."""
     counts = Counter(
-        meanings.engines_behind(verdict).replace(", ", " and ")
+        wording.engines_behind(verdict).replace(", ", " and ")
         for verdict in _verdicts(batch)
         if verdict.status != "unknown"
     )
@@ -143,7 +145,7 @@ def _without(rows: Sequence[Row], others: Sequence[Row]) -> list[Row]:
 
 
 def _listed(rows: Sequence[Row]) -> str:
-    items = meanings.compact(rows)
+    items = wording.compact(rows)
     if len(items) > _MOST_ROWS:
         items[_MOST_ROWS:] = [f"... ({len(rows)} in all)"]
     return ", ".join(items)
@@ -152,7 +154,7 @@ def _listed(rows: Sequence[Row]) -> str:
 def _check_command(file: str, question: list[str], overrides: Overrides) -> str:
     words = ["pluscalgen", "check", f"./{file}" if re.match("-.", file) else file, *question]
     for name, value in overrides.constants.items():
-        words += ["-D", f"{name}={meanings.spell(value)}"]
+        words += ["-D", f"{name}={wording.spell(value)}"]
     for setting in ("atomicity", "memory", "scheduler"):
         if choice := getattr(overrides, setting):
             words += [f"--{setting}", choice]

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
+from pluscalgen.language.diagnostics import Diagnostic, did_you_mean, quoted
 from pluscalgen.language.document.nodes import Scalar
-from pluscalgen.language.faults import Fault, did_you_mean, quoted
 from pluscalgen.language.syntax.tokens import DASHES, RESERVED, STATEMENT_WORDS, Token
 
 _BLOCKS = "end the line with ':' and indent the block"
@@ -63,10 +63,10 @@ _SYMBOLS = {
 }  # fmt: skip
 
 
-def explain(source: Scalar, tokens: list[Token], place: int, rule: str, wanted: str) -> Fault:
+def explain(source: Scalar, tokens: list[Token], place: int, rule: str, wanted: str) -> Diagnostic:
     """`tokens[place]` is the first that does not fit, or `place` is past the end."""
     if not tokens:
-        return Fault(source.position, f"expected {wanted}")
+        return Diagnostic(source.position, f"expected {wanted}")
     starts = (at + 1 for at in range(place - 1, -1, -1) if tokens[at].kind in (":", ";"))
     first = min(next(starts, 0), len(tokens) - 1) if rule == "line" else 0
     mistake = _Mistake(source, tokens[first:], place - first)
@@ -91,7 +91,7 @@ class _Mistake:
         self._before = tokens[place - 1] if place else None
         self._after = tokens[place + 1].kind if place + 1 < len(tokens) else ""
 
-    def symbol(self) -> Fault | None:
+    def symbol(self) -> Diagnostic | None:
         kind = self._culprit.kind
         if self._at_end or (kind == ":=" and self._before and self._before.kind in RESERVED):
             return None
@@ -109,7 +109,7 @@ class _Mistake:
             return self._fault(f"unknown symbol U+{ord(kind):04X} ({name})", advice)
         return None
 
-    def reserved(self) -> Fault | None:
+    def reserved(self) -> Diagnostic | None:
         culprit, before = self._culprit, self._before
         if before and self._place == 1 and culprit.kind in (":=", "=", "[", "+=", "-=", "++"):
             culprit = before
@@ -118,12 +118,12 @@ class _Mistake:
         word = self._written(culprit)
         return self._fault(*reserved_advice(word), culprit) if word in RESERVED else None
 
-    def habit(self) -> Fault | None:
+    def habit(self) -> Diagnostic | None:
         advice = self._habit()
         is_unknown = advice and advice[0] == "unknown statement"
         return self._fault(*advice, self._tokens[0] if is_unknown else None) if advice else None
 
-    def statement(self) -> Fault | None:
+    def statement(self) -> Diagnostic | None:
         head, kind = self._tokens[0], self._culprit.kind
         if head.kind in STATEMENT_WORDS and self._place == 1 and kind == ":":
             message = f"`{head.word}` has no block, and cannot be a label"
@@ -141,7 +141,7 @@ class _Mistake:
             return self._fault(f"unknown statement {quoted(head.word)}", advice, head)
         return None
 
-    def bracket(self) -> Fault | None:
+    def bracket(self) -> Diagnostic | None:
         opening = self._unclosed()
         if not opening or not (self._at_end or self._culprit.kind in (":", ";", ")", "]")):
             return None
@@ -152,7 +152,7 @@ class _Mistake:
             advice += "; inside YAML's [ ] or { }, quote an expression that has a comma"
         return self._fault(f"this '{opening.kind}' is never closed", advice, opening)
 
-    def other(self, rule: str, wanted: str) -> Fault:
+    def other(self, rule: str, wanted: str) -> Diagnostic:
         kind, word = self._culprit.kind, self._written(self._culprit)
         before, opening = self._before, self._unclosed()
         advice = "" if rule == "line" else f"expected {wanted}"
@@ -160,7 +160,9 @@ class _Mistake:
             if self._wants_operand():
                 return self._fault(f"expected an expression after {quoted(word)}", advice)
             if advice:
-                return Fault(self._source.position, f"{advice}, found {quoted(self._source.text)}")
+                return Diagnostic(
+                    self._source.position, f"{advice}, found {quoted(self._source.text)}"
+                )
             return self._fault(f"something is missing after {quoted(word)}", "write `x := e`")
         if word.lower() in RESERVED and word not in RESERVED:
             advice = f"write `{word.lower()}`"
@@ -206,6 +208,6 @@ class _Mistake:
     def _written(self, token: Token) -> str:
         return self._source.text[token.start : token.end]
 
-    def _fault(self, message: str, advice: str, token: Token | None = None) -> Fault:
+    def _fault(self, message: str, advice: str, token: Token | None = None) -> Diagnostic:
         _, _, start, end = token or self._culprit
-        return Fault(self._source.locate(start, end), message, advice)
+        return Diagnostic(self._source.locate(start, end), message, advice)

@@ -18,7 +18,7 @@ DEEPEST_NESTING = 6
 
 
 @dataclass
-class Plain:
+class PlainStep:
     step: Step
     follows: Label
     """A Goto to this label need not be written."""
@@ -27,7 +27,7 @@ class Plain:
 
 
 @dataclass
-class While:
+class WhileLoop:
     step: Step
     condition: Term
     on_entry: Body
@@ -38,14 +38,14 @@ class While:
 
 
 @dataclass
-class Forever:
+class EndlessLoop:
     """The label of `first` goes on the loop."""
 
-    first: Plain
+    first: PlainStep
     rest: list[Item]
 
 
-Item: TypeAlias = Plain | While | Forever | str
+Item: TypeAlias = PlainStep | WhileLoop | EndlessLoop | str
 """A string is a comment."""
 
 
@@ -93,7 +93,7 @@ class _Arranger:
         for place, item in enumerate(layout):
             follows = next(_labels(layout[place + 1 : place + 2]), after)
             if isinstance(item, Label):
-                items.append(Plain(self.steps[item], follows))
+                items.append(PlainStep(self.steps[item], follows))
             elif item.kind == "for":
                 items += [item.text, *self.arrange(item.blocks[0], follows)]
             else:
@@ -117,7 +117,7 @@ class _Arranger:
         if group.kind == "while":
             item = self._while(step, group.blocks[0], follows)
         blocks = zip(firsts, group.blocks, strict=True)
-        item = item or Plain(step, follows, {f: self.arrange(b, follows) for f, b in blocks})
+        item = item or PlainStep(step, follows, {f: self.arrange(b, follows) for f, b in blocks})
         self.depth -= 1
         return [item]
 
@@ -131,10 +131,10 @@ class _Arranger:
             return []
         items = self.arrange(block, first)
         place, head = next((n, each) for n, each in enumerate(items) if not isinstance(each, str))
-        assert isinstance(head, Plain)
-        return [*items[:place], Forever(head, items[place + 1 :])]
+        assert isinstance(head, PlainStep)
+        return [*items[:place], EndlessLoop(head, items[place + 1 :])]
 
-    def _while(self, step: Step, block: Layout, follows: Label) -> While | None:
+    def _while(self, step: Step, block: Layout, follows: Label) -> WhileLoop | None:
         if step.guard != TRUE or len(step.body) != 1 or not isinstance(test := step.body[0], If):
             return None
         first = next(_labels(block))
@@ -145,7 +145,7 @@ class _Arranger:
         if actions.gotos(inside)[0].label is not first:
             condition, inside, outside = negate(condition), outside, inside
         items = self.arrange(block, step.label)
-        return While(step, condition, inside[:-1], items, outside, follows)
+        return WhileLoop(step, condition, inside[:-1], items, outside, follows)
 
 
 def _only_assigns(body: Body) -> bool:

@@ -15,10 +15,10 @@ from pluscalgen.language.walk import is_cs, is_ncs
 from pluscalgen.lowering.core.algebra import both
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.lowering.core.terms import TRUE, At
-from pluscalgen.lowering.steps.scope import Symbols
+from pluscalgen.lowering.steps.symbols import Symbols
 
 
-def confine_victims(program: Program, symbols: Symbols) -> None:
+def prune_starvation_claims(program: Program, symbols: Symbols) -> None:
     if not any(claim.victim for claim in program.liveness):
         return
     cyclic = {

@@ -10,12 +10,12 @@ from pluscalgen.language.flow import Flow
 from pluscalgen.traces.run import Run
 
 
-class Account(NamedTuple):
+class Explanation(NamedTuple):
     headline: str
     explanation: str
 
 
-class Access(NamedTuple):
+class SharedAccess(NamedTuple):
     number: int
     """Of the step, counted from 1 as in the table."""
     process: int
@@ -31,7 +31,7 @@ class Access(NamedTuple):
         return f"{self.slot.name} {'=' if self.is_read else ':='} {spell(self.value)}"
 
 
-class Story:
+class TraceContext:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.interpreter = run.interpreter
@@ -42,9 +42,9 @@ class Story:
     def numbered(self, first: int = 1) -> Iterator[tuple[int, Step]]:
         return enumerate(self.run.steps[first - 1 :], first)
 
-    def shared_accesses(self, first: int = 1) -> list[Access]:
+    def shared_accesses(self, first: int = 1) -> list[SharedAccess]:
         return [
-            Access(number, step.process, kind, slot, value)
+            SharedAccess(number, step.process, kind, slot, value)
             for number, step in self.numbered(first)
             if step.outcome == "ok"
             for kind, slot, value in step.events

@@ -8,16 +8,16 @@ from typing import TypeAlias
 
 from pluscalgen.proving import horn
 from pluscalgen.proving.atoms import atoms
-from pluscalgen.proving.exploration import Explorer
+from pluscalgen.proving.exploration import Sampler
 from pluscalgen.proving.guessing import Guesser
 from pluscalgen.proving.learning import Learner
-from pluscalgen.proving.simulation import Course, Simulator
+from pluscalgen.proving.simulation import ConcretePath, Simulator
 from pluscalgen.proving.solving import Deadline, UndecidedError
 from pluscalgen.proving.temporaries import Holdings
-from pluscalgen.proving.unrolling import Unroller
-from pluscalgen.targets.smt.system import Claim, Formula
+from pluscalgen.proving.unrolling import BoundedModelChecker
+from pluscalgen.targets.smt.system import Formula, ProofGoal
 
-Lead: TypeAlias = dict[Claim, Course] | list[Formula]
+Lead: TypeAlias = dict[ProofGoal, ConcretePath] | list[Formula]
 """Runs that seem to violate claims, or facts that seem to prove some. Neither is trusted."""
 
 FIRST_STATES = 6_000
@@ -25,23 +25,23 @@ FIRST_SECONDS = 1.0
 _LAST_DOUBLING = 20
 
 
-class Search:
+class Strategies:
     """The methods take turns, each time for twice as long, as any of them may be the quick one."""
 
     def __init__(
         self,
         simulator: Simulator,
         held: Holdings,
-        open_claims: Callable[[], Sequence[Claim]],
+        open_claims: Callable[[], Sequence[ProofGoal]],
         proved_facts: Callable[[], Sequence[Formula]],
         deadline: Deadline,
     ) -> None:
         self._simulator, self._system, self._held = simulator, simulator.system, held
         self._open, self._facts, self._deadline = open_claims, proved_facts, deadline
-        self._explorer = Explorer(simulator)
+        self._explorer = Sampler(simulator)
         self._learner: Learner | None = None
         self._is_rich = False
-        self._answered: set[Claim] = set()
+        self._answered: set[ProofGoal] = set()
         """Spacer would only repeat itself about these."""
 
     def leads(self) -> Iterator[Lead]:
@@ -85,8 +85,8 @@ class Search:
                     yield facts or []
 
     @cached_property
-    def _unroller(self) -> Unroller:
-        return Unroller(self._system)
+    def _unroller(self) -> BoundedModelChecker:
+        return BoundedModelChecker(self._system)
 
     def _unroll(self, seconds: float) -> Iterator[Lead]:
         if self._explorer.has_seen_all and not self._system.choices:

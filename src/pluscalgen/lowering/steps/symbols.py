@@ -38,29 +38,29 @@ class Symbols:
     def id_of(self, process: tree.Process) -> int:
         return (process.index or 0) + self.offsets[process.family.name]
 
-    def scope(self, family: tree.Family, node: Node | None = None) -> Scope:
+    def context(self, family: tree.Family, node: Node | None = None) -> TranslationContext:
         """The scope of a family's code at `node`, or outside all its loops."""
         me = self.families[family.name].me
         terms = {family.binder: shift(me, -self.offsets[family.name])} if family.binder else {}
         processes = self.processes(family.name)
         if node is None:
-            return Scope(self, family, terms, [each.bindings for each in processes])
+            return TranslationContext(self, family, terms, [each.bindings for each in processes])
         binders = [loop.binder for loop in node.loops]
         terms |= {loop.binder: Ref(self.counters[loop]) for loop in node.loops}
-        contexts = [
+        valuations = [
             process.bindings | dict(zip(binders, location.counters, strict=True))
             for process in processes
             for location in self.flows[family.name].locations(process, node)
         ]
-        return Scope(self, family, terms, contexts)
+        return TranslationContext(self, family, terms, valuations)
 
 
 @dataclass(frozen=True)
-class Scope:
+class TranslationContext:
     symbols: Symbols
     family: tree.Family | None = None
     terms: Mapping[tree.Binder, Term] = field(default_factory=dict)
-    contexts: list[dict[tree.Binder, int]] = field(default_factory=lambda: [{}])
+    valuations: list[dict[tree.Binder, int]] = field(default_factory=lambda: [{}])
     """Every combination of values that the binders can have here."""
     memory: MemoryModel = DIRECT
     """How shared cells are read and written here."""
@@ -87,32 +87,32 @@ class Scope:
 
     def envelope(self, bounds: tree.Range) -> Interval:
         """Covers the range in every context."""
-        spans = [span for each in self.contexts if (span := static.span(bounds, each))]
+        spans = [span for each in self.valuations if (span := static.span(bounds, each))]
         if not spans:
             return Interval(0, -1)
         return Interval(min(span[0] for span in spans), max(span[-1] for span in spans))
 
     def ranging(
         self, binder: tree.Binder, bounds: tree.Range, keep: tree.Expression | None, term: Term
-    ) -> Scope:
+    ) -> TranslationContext:
         """The scope in which `term` stands for each value that the static filter `keep` passes."""
-        contexts = []
-        for each in self.contexts:
+        valuations = []
+        for each in self.valuations:
             for value in static.span(bounds, each):
                 checkpoint()
                 inner = each | {binder: value}
                 if keep is None or static.evaluate(keep, inner):
-                    contexts.append(inner)
-        return replace(self, terms={**self.terms, binder: term}, contexts=contexts)
+                    valuations.append(inner)
+        return replace(self, terms={**self.terms, binder: term}, valuations=valuations)
 
     def rounds(
         self, binder: tree.Binder, bounds: tree.Range, keep: tree.Expression | None = None
-    ) -> Iterator[tuple[Scope, bool]]:
+    ) -> Iterator[tuple[TranslationContext, bool]]:
         """A scope for each value of the range, and whether every context has that value."""
         by_value: dict[int, list[dict[tree.Binder, int]]] = {}
-        for each in self.ranging(binder, bounds, keep, FALSE).contexts:
+        for each in self.ranging(binder, bounds, keep, FALSE).valuations:
             by_value.setdefault(each[binder], []).append(each)
-        for value, contexts in sorted(by_value.items()):
+        for value, valuations in sorted(by_value.items()):
             checkpoint()
-            inner = replace(self, terms={**self.terms, binder: Const(value)}, contexts=contexts)
-            yield inner, len(contexts) == len(self.contexts)
+            inner = replace(self, terms={**self.terms, binder: Const(value)}, valuations=valuations)
+            yield inner, len(valuations) == len(self.valuations)

@@ -9,7 +9,7 @@ from pluscalgen.lowering.core.actions import Action, Assign, Await, Body, Check,
 from pluscalgen.lowering.core.algebra import can_fail, is_larger, negate, substitute, variables_in
 from pluscalgen.lowering.core.program import Program, Step
 from pluscalgen.lowering.core.terms import FALSE, TRUE, Term, Variable
-from pluscalgen.lowering.passes.lifetimes import drop_dead_temporaries, drop_unreachable
+from pluscalgen.lowering.passes.live_variables import drop_dead_temporaries, drop_unreachable
 
 LARGEST_COPY = 40
 """In subterms. Copying without a limit could double a term at every assignment."""
@@ -18,7 +18,7 @@ FURTHEST_MOVE = 5
 _Reads = Callable[[Term], set[Variable]]
 
 
-def tidy(program: Program) -> None:
+def propagate_copies(program: Program) -> None:
     for step in program.steps:
         reads = cache(variables_in)  # A large test is looked at again after each store below it.
         step.body = _propagate(_test_first(_propagate(step.body, {}, reads)), {}, reads)

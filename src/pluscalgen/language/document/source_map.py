@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import Literal
 
 from pluscalgen.cancellation import checkpoint
-from pluscalgen.language.faults import FatalFault
+from pluscalgen.language.diagnostics import FatalDiagnostic
 from pluscalgen.language.tree import Position
 
 # A vertical tab is PowerPoint's line break.
@@ -38,7 +38,7 @@ def _normalised(form: Literal["NFC", "NFKC"], found: re.Match[str]) -> str:
     return unicodedata.normalize(form, found[0])
 
 
-class Page:
+class SourceMap:
     """A cleaned text with its tabs turned into spaces, as YAML allows none in indentation."""
 
     def __init__(self, text: str, tab_width: int) -> None:
@@ -86,19 +86,19 @@ class Page:
         return outline
 
 
-def readings(text: str) -> list[Page]:
+def readings(text: str) -> list[SourceMap]:
     """One page, or several if the nesting depends on how wide a tab is."""
     if "\t" not in text:
-        return [Page(text, _TAB_WIDTHS[0])]
-    distinct: dict[tuple[tuple[int, bool], ...], Page] = {}
+        return [SourceMap(text, _TAB_WIDTHS[0])]
+    distinct: dict[tuple[tuple[int, bool], ...], SourceMap] = {}
     for width in _TAB_WIDTHS:
-        page = Page(text, width)
-        distinct.setdefault(tuple(page.outline()), page)
+        source_map = SourceMap(text, width)
+        distinct.setdefault(tuple(source_map.outline()), source_map)
     return list(distinct.values())
 
 
-def control_character(position: Position, character: str) -> FatalFault:
-    return FatalFault(position, f"control character U+{ord(character):04X}", "delete it")
+def control_character(position: Position, character: str) -> FatalDiagnostic:
+    return FatalDiagnostic(position, f"control character U+{ord(character):04X}", "delete it")
 
 
 def indent(line: str) -> int:

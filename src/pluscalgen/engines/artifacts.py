@@ -10,7 +10,7 @@ from pluscalgen.runners.base import Completed
 
 
 @dataclass(frozen=True)
-class Journal:
+class ArtifactLog:
     folder: Path | None = None
 
     def keep(self, name: str, text: str) -> None:
