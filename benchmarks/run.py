@@ -40,7 +40,6 @@ def show_row(*cells: object) -> None:
 
 
 def compare(
-    target: float,
     runs: int,
     mine: dict[str, by_hand.Commands],
     base: by_hand.Commands,
@@ -50,7 +49,7 @@ def compare(
     sides = (partial(measure, each, folder) for each in (*mine.values(), base))
     *results, other = medians(runs, *sides)
     for title, one in zip(mine, results, strict=True):
-        show_row(title, one, other, f"{one.seconds / other.seconds:.2f}×", f"{target}×")
+        show_row(title, one, other, f"{one.seconds / other.seconds:.2f}×")
     return [*results, other]
 
 
@@ -75,10 +74,10 @@ def _variants(
 
 def peterson(folder: Path, runs: int) -> None:
     names = applicability.default(pluscalgen.load("peterson"))
-    for engine, target in (("spin", 0.25), ("tlc", 0.5)):
+    for engine in ("spin", "tlc"):
         mine = _variants("`check peterson`", engine, folder, "check", "peterson")
         *results, _ = compare(
-            target, runs, mine, by_hand.exported("peterson", names, engine, folder), folder
+            runs, mine, by_hand.exported("peterson", names, engine, folder), folder
         )
         assert all(list(our_states(each)) == names for each in results)
 
@@ -93,7 +92,7 @@ def small_entries(folder: Path, runs: int) -> None:
             for line in by_hand.exported(name, list(entries[name].expect), engine, folder)
         ]
         mine = _variants(f"`verify` of {len(small)} entries", engine, folder, "verify", *small)
-        *results, _ = compare(0.2, runs, mine, base, folder)
+        *results, _ = compare(runs, mine, base, folder)
         outcomes = {
             file["outcome"] for each in results for file in json.loads(each.output)["files"]
         }
@@ -113,20 +112,20 @@ def _size(description: pluscalgen.Description) -> int:
 
 def filter_spin(folder: Path, runs: int) -> None:
     mine = {"filter, N=5, SPIN": ours("check", "filter", "-D", "N=5", *LOCK, "--engine", "spin")}
-    results = compare(0.5, runs, mine, by_hand.filter_promela(5, folder), folder)
+    results = compare(runs, mine, by_hand.filter_promela(5, folder), folder)
     show_states(*results, r"(\S+) states, stored")
 
 
 def filter_tlc(folder: Path, runs: int) -> None:
     mine = {"filter, N=4, TLC": ours("check", "filter", "-D", "N=4", *LOCK, "--engine", "tlc")}
-    results = compare(1.0, runs, mine, by_hand.filter_pluscal(folder), folder)
+    results = compare(runs, mine, by_hand.filter_pluscal(folder), folder)
     show_states(*results, r"(?m)^\d+ states generated, (\d+) distinct")
 
 
 def counter(folder: Path, runs: int) -> None:
     mine = ours("check", "counter", "-D", "K=40", "-p", "outcomes", "--engine", "spin")
     base = by_hand.counter_promela(40, folder)
-    results = compare(1.2, runs, {"counter, K=40, SPIN": mine}, base, folder)
+    results = compare(runs, {"counter, K=40, SPIN": mine}, base, folder)
     show_states(*results, r"(\S+) states, stored")
 
 
@@ -140,7 +139,7 @@ def slide_counter(folder: Path, _runs: int) -> None:
 def cached(folder: Path, runs: int) -> None:
     again = [[*PLUSCALGEN, "check", "peterson-swapped"]]
     measure(again, folder)
-    compare(3, 5 * runs, {"An unchanged file, again": again}, [[*PLUSCALGEN, "--version"]], folder)
+    compare(5 * runs, {"An unchanged file, again": again}, [[*PLUSCALGEN, "--version"]], folder)
 
 
 def growth(folder: Path, runs: int) -> None:
@@ -197,7 +196,7 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.rows) - set(ROWS):
         parser.error(f"unknown rows: {', '.join(unknown)}")
-    print("| Work | Ours | Baseline | Ratio | Target |")
+    print("| Work | Ours | Baseline | Ratio |")
     for name in given.rows or ROWS:
         with tempfile.TemporaryDirectory() as folder:
             ROWS[name](Path(folder), given.runs)

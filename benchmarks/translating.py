@@ -14,9 +14,7 @@ from pluscalgen.lowering.pipeline import lower
 from pluscalgen.targets.pluscal.module import print_pluscal
 from pluscalgen.targets.promela.model import print_promela
 
-TARGET = 12
-"""For 10 times the size."""
-HEADER = ("What grows", "Sizes", "Seconds", "Ratio", "MB", "Ratio", "Target")
+HEADER = ("What grows", "Sizes", "Seconds", "Ratio", "MB", "Ratio")
 
 
 def _description(code: str, head: str = "") -> str:
@@ -82,4 +80,4 @@ def rows(runs: int) -> Iterator[tuple[str, ...]]:
         cells = [title, f"{size:,} and {10 * size:,}"]
         for small, large in (seconds, map(_megabytes, texts)):
             cells += [f"{small:.2f} and {large:.2f}", f"{large / small:.1f}×"]
-        yield (*cells, f"{TARGET}×")
+        yield tuple(cells)

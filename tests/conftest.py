@@ -55,7 +55,7 @@ def private_cache(tmp_path_factory, monkeypatch):
 
 @pytest.fixture(scope="session")
 def engine_pools():
-    """One workshop for each engine, so that the JVM stays warm from test to test."""
+    """One pool for each engine, so that the JVM stays warm from test to test."""
     with ExitStack() as stack:
         yield cache(lambda engine: stack.enter_context(EnginePool(Options(engine, "local"))))
 

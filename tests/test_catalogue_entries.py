@@ -9,13 +9,13 @@ import pytest
 from pluscalgen.language.applicability import applicable
 from pluscalgen.language.loader import load_file
 from pluscalgen.language.overrides import Overrides
-from support.descriptions import meaning
+from support.cases import ALL_CASES, case, case_file
 from support.reference import reference_verdicts
 
 SPECS = Path(__file__).parents[1] / "specs"
-CASES = Path(__file__).parent / "cases"
 ENTRIES = sorted(path.stem for path in SPECS.glob("*.yaml"))
-WITH_A_CASE = sorted({path.stem for path in CASES.glob("*.yaml")} - {"awkward-names"})
+WITH_A_CASE = [name for name in ALL_CASES if name != "awkward-names"]
+WITH_ANOTHER_CASE = [name for name in WITH_A_CASE if case_file(name).parent != SPECS]
 
 BY_LECTURE = {
     "Chalmers TDA384": "turn swap bakery-two",
@@ -40,11 +40,6 @@ BEYOND_THE_LECTURES = """
 @cache
 def entry(name):
     return load_file(SPECS / f"{name}.yaml")
-
-
-@cache
-def case(name):
-    return load_file(CASES / f"{name}.yaml")
 
 
 def same_size(name):
@@ -82,18 +77,12 @@ def test_there_is_a_note_where_the_check_says_more_than_the_slide(name):
 
 
 def test_only_the_bakery_is_smaller_than_its_case():
-    assert [name for name in WITH_A_CASE if not same_size(name)] == ["bakery"]
+    assert [name for name in WITH_ANOTHER_CASE if not same_size(name)] == ["bakery"]
 
 
-@pytest.mark.parametrize("name", [name for name in WITH_A_CASE if name != "bakery"])
+@pytest.mark.parametrize("name", [name for name in WITH_ANOTHER_CASE if name != "bakery"])
 def test_an_entry_expects_what_its_case_does(name):
     assert entry(name).expect == case(name).expect
-
-
-@pytest.mark.parametrize("name", ["counter", "filter", "peterson"])
-def test_an_entry_keeps_the_model_of_its_case(name):
-    for part in ("shared", "families", "invariants", "observe", "machine"):
-        assert meaning(getattr(entry(name), part)) == meaning(getattr(case(name), part)), part
 
 
 @pytest.mark.parametrize(

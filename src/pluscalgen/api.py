@@ -11,10 +11,10 @@ from pluscalgen.checking.check import chosen_properties
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.engine_pool import core_count
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.machine import Atomicity, Memory, Scheduler
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source, read_source
 from pluscalgen.language.tree import Description
 from pluscalgen.results import Batch, Result
 

@@ -17,7 +17,7 @@ POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.5
 """What a stage of the report gets after a stop. All of them together stay under two seconds."""
 
-_current: ContextVar[CancellationToken | None] = ContextVar("control", default=None)
+_current: ContextVar[CancellationToken | None] = ContextVar("cancellation", default=None)
 
 
 class StoppedError(Exception):
@@ -25,6 +25,8 @@ class StoppedError(Exception):
 
 
 class CancellationToken:
+    """Tells one piece of work to stop, and says why. Tokens form a tree, through `child`."""
+
     def __init__(self) -> None:
         self.reason: str | None = None
         self._lock = threading.Lock()
@@ -45,7 +47,7 @@ class CancellationToken:
 
     @contextmanager
     def governing(self) -> Iterator[None]:
-        """In the block, `checkpoint` answers to this control. New threads do not inherit it."""
+        """In the block, `checkpoint` answers to this token. New threads do not inherit it."""
         token = _current.set(self)
         try:
             yield
@@ -67,7 +69,7 @@ class CancellationToken:
 
     @contextmanager
     def child(self, *, grace: float = 0) -> Iterator[CancellationToken]:
-        """A control that stops `grace` seconds after this one, and when its block is left."""
+        """A token that stops `grace` seconds after this one, and when its block is left."""
         child = CancellationToken()
 
         def stop() -> None:
@@ -91,7 +93,7 @@ class TimeLimit:
 
     @contextmanager
     def running(self, parent: CancellationToken | None = None) -> Iterator[CancellationToken]:
-        """Counts the time in the block. The control stops when none is left, or with `parent`."""
+        """Counts the time in the block. The token stops when none is left, or with `parent`."""
         started = time.monotonic()
         with (parent or CancellationToken()).child() as cancellation:
             timer = _timer(self.left, lambda: cancellation.stop(self.reason))
@@ -121,7 +123,7 @@ def _timer(seconds: float, action: Callable[[], None]) -> threading.Timer:
 
 
 def checkpoint() -> None:
-    """Raises `StoppedError` if the control that governs this thread has been stopped."""
+    """Raises `StoppedError` if the token that governs this thread has been stopped."""
     cancellation = _current.get()
     if cancellation is not None and cancellation.reason is not None:
         raise StoppedError(cancellation.reason)

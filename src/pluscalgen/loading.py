@@ -2,9 +2,9 @@
 
 from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit
 from pluscalgen.errors import ToolError
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Description
 
 

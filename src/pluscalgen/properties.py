@@ -34,6 +34,8 @@ class Acceptance(NamedTuple):
 
 
 class Property(NamedTuple):
+    """An entry of the registry."""
+
     claim: Claim
     heading: str
     """For a narrow column."""

@@ -68,6 +68,8 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Result:
+    """The verdicts for one description."""
+
     name: str
     file: str
     properties: dict[str, Verdict]

@@ -6,12 +6,12 @@ import pytest
 from pluscalgen.checking import cache
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.language.decoding import read_source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import read_source
 from pluscalgen.runners import discovery
-from support.runs import CASES
+from support.cases import case_file
 
-SOURCE = read_source(CASES / "peterson-tso.yaml")
+SOURCE = read_source(case_file("peterson-tso"))
 QUESTION, OPTIONS = Question(("mutex",)), Options("spin", "local")
 
 

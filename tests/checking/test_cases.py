@@ -1,7 +1,5 @@
 """Each engine alone, on the acceptance cases."""
 
-import re
-
 import pytest
 
 from pluscalgen.checking.check import check
@@ -9,8 +7,9 @@ from pluscalgen.checking.options import Question
 from pluscalgen.language.loader import load_file
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.traces import shorten
+from support.cases import SHORTEST_TRACES, SMALL_CASES, case, case_file
 from support.reference import reference_verdicts
-from support.runs import CASES, SMALL_CASES, case, program
+from support.runs import program
 
 QUICK_FOR_TLC = {
     "awkward-names",
@@ -28,13 +27,8 @@ def case_parameters():
     """CI also verifies all cases with both engines, so TLC gets only those that say more here."""
     for name in SMALL_CASES:
         yield pytest.param("spin", name, marks=pytest.mark.spin)
-        if name in QUICK_FOR_TLC or shortest_traces(case(name)):
+        if name in QUICK_FOR_TLC or name in SHORTEST_TRACES:
             yield pytest.param("tlc", name, marks=[pytest.mark.slow] * (name not in QUICK_FOR_TLC))
-
-
-def shortest_traces(description):
-    found = re.findall(r"(\w+): violated +# shortest trace: (\d+)", description.text)
-    return {name: int(steps) for name, steps in found}
 
 
 @pytest.mark.parametrize(("engine", "name"), list(case_parameters()))
@@ -47,7 +41,7 @@ def test_verdicts_values_and_shortest_traces(engine_pools, engine, name):
     } == description.expect
     assert all(list(each.engines) == [engine] for each in verdicts.values())
     assert all(each.trace for each in verdicts.values() if each.status == "violated")
-    for property_, steps in shortest_traces(description).items():
+    for property_, steps in SHORTEST_TRACES.get(name, {}).items():
         assert len(verdicts[property_].trace.steps) == steps
 
 
@@ -58,7 +52,7 @@ def test_the_engine_finds_the_shortest_trace_where_the_interpreter_gives_up(
     monkeypatch.setattr(shorten, "_FINITE_SIZES", (1,))
     monkeypatch.setattr(shorten, "_SMALL_SIZE", 1)
     description = case(name)
-    ((property_, steps),) = shortest_traces(description).items()
+    ((property_, steps),) = SHORTEST_TRACES.get(name, {}).items()
     verdict = check(description, Question((property_,)), engine_pool).properties[property_]
     assert len(verdict.trace.steps) == steps
 
@@ -83,7 +77,7 @@ def test_a_finite_overtaking_comes_with_a_trace(engine_pool):
 
 
 def test_a_chosen_outcome_comes_with_a_trace(engine_pool):
-    description = load_file(CASES / "counter.yaml", Overrides({"K": 3}))
+    description = load_file(case_file("counter"), Overrides({"K": 3}))
     verdict = check(description, Question(("outcomes",), outcome="2"), engine_pool).properties[
         "outcomes"
     ]
@@ -93,7 +87,7 @@ def test_a_chosen_outcome_comes_with_a_trace(engine_pool):
 
 
 def test_bounded_names_the_variable_the_remedy_and_prove(engine_pool):
-    description = load_file(CASES / "bakery.yaml", Overrides({"N": 2}))
+    description = load_file(case_file("bakery"), Overrides({"N": 2}))
     result = check(description, Question(("mutex",)), engine_pool)
     assert "`number` would pass its bound of 4: use -D MAX=8" in result.properties["mutex"].reason
     assert any("pluscalgen prove" in note for note in result.notes)
@@ -118,7 +112,7 @@ def test_a_spec_has_no_more_states_than_the_algorithm(engine_pool, name):
 
 def test_code_that_always_ends_needs_no_search_for_loops(engine_pool):
     searched = set()
-    description = load_file(CASES / "counter.yaml", Overrides({"K": 2}))
+    description = load_file(case_file("counter"), Overrides({"K": 2}))
     result = check(
         description, Question(), engine_pool, lambda _, names, __: searched.update(names)
     )

@@ -8,8 +8,8 @@ import pytest
 from pluscalgen.checking import batch
 from pluscalgen.checking.options import Options
 from pluscalgen.language.overrides import Overrides
+from support.cases import SMALL_CASES, case_file
 from support.programs import pluscalgen
-from support.runs import CASES, SMALL_CASES
 from support.watching import wait_for
 
 
@@ -18,7 +18,7 @@ from support.watching import wait_for
 def test_no_result_is_lost_with_a_worker_killed_midway(tmp_path):
     from distributed import Client, LocalCluster
 
-    files = batch.find_files([CASES / f"{name}.yaml" for name in SMALL_CASES[:10]])
+    files = batch.find_files([case_file(name) for name in SMALL_CASES[:10]])
     scheduler = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None)
     with scheduler, Client(scheduler) as client:
         start = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]

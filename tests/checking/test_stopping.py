@@ -15,11 +15,12 @@ from pluscalgen.checking.check import check
 from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.errors import ToolError
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.loading import load_in_time
+from support.cases import case, case_file
 from support.programs import COMMAND, environment, pluscalgen
-from support.runs import CASES, FAULTS, answers, case
+from support.runs import FAULTS, answers
 
 MUTEX = Question(("mutex",))
 HUGE = """
@@ -75,7 +76,7 @@ def test_a_time_limit_ends_the_translation_for_a_page(tmp_path):
 @pytest.mark.slow
 def test_a_slow_file_holds_up_no_other(tmp_path):
     (tmp_path / "huge.yaml").write_text(HUGE, encoding="utf-8")
-    files = [tmp_path / "huge.yaml", CASES / "peterson.yaml"]
+    files = [tmp_path / "huge.yaml", case_file("peterson")]
     command = [*COMMAND, "verify", *files, "-j", "2", "--runner", "local"]
     with subprocess.Popen(command, env=environment(), stderr=subprocess.PIPE, text=True) as batch:
         first = batch.stderr.readline()

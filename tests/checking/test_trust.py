@@ -12,7 +12,8 @@ from pluscalgen.lowering.core.algebra import negate
 from pluscalgen.lowering.core.terms import TRUE
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.reports.text import render_result
-from support.runs import case, program
+from support.cases import case
+from support.runs import program
 
 MUTEX = Question(("mutex",))
 

@@ -3,18 +3,18 @@ import subprocess
 
 import pytest
 
+from support.cases import case_file
 from support.programs import COMMAND, environment, pluscalgen
-from support.runs import CASES
 from support.watching import ENDLESS, wait_for, watched
 
 QUICK = ["--engine", "spin", "--runner", "local"]
-LOCK = (CASES / "lock-variable.yaml").read_text(encoding="utf-8")
+LOCK = case_file("lock-variable").read_text(encoding="utf-8")
 
 
 @pytest.mark.spin
 def test_json_has_the_promised_shape():
     done = pluscalgen(
-        "check", CASES / "lock-variable.yaml", "--all", "--engine", "both", "--format", "json"
+        "check", case_file("lock-variable"), "--all", "--engine", "both", "--format", "json"
     )
     report = json.loads(done.stdout)
     mutex, overtaking = report["properties"]["mutex"], report["properties"]["overtaking"]

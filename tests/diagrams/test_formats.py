@@ -14,11 +14,12 @@ from pluscalgen.diagrams.mermaid import render_mermaid
 from pluscalgen.diagrams.sizing import drawing_within
 from pluscalgen.errors import ToolError
 from pluscalgen.interpreter import interpreter_for
+from support.cases import case_file
 from support.handouts import HOSTILE, HOSTILE_TEST, hostile
 from support.programs import pluscalgen
-from support.runs import CASES, program, scheduled
+from support.runs import program, scheduled
 
-TURN = CASES / "turn.yaml"
+TURN = case_file("turn")
 SPIN = ("--runner", "local", "--engine", "spin")
 
 
@@ -115,7 +116,7 @@ def test_refusals(arguments, message, tmp_path):
 
 @pytest.mark.spin
 def test_a_counterexample_alone_in_a_model_too_large_to_draw():
-    arguments = (CASES / "peterson-tso.yaml", "--trace", "mutex", "--format", "json", *SPIN)
+    arguments = (case_file("peterson-tso"), "--trace", "mutex", "--format", "json", *SPIN)
     assert "--only-trace" in pluscalgen("diagram", *arguments).stderr
     drawn = json.loads(pluscalgen("diagram", *arguments, "--only-trace").stdout)
     assert [edge["trace_steps"] for edge in drawn["edges"]] == [[n] for n in range(1, 9)]

@@ -11,7 +11,8 @@ from pluscalgen.errors import UsageError
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.traces.narrate import narrate
 from pluscalgen.traces.run import Run
-from support.runs import SMALL_CASES, case, program, scheduled, trace_of
+from support.cases import SMALL_CASES, case
+from support.runs import program, scheduled, trace_of
 
 
 def diagram_of(description, brief=False, run=None):

@@ -10,9 +10,9 @@ from pluscalgen.lowering.passes import interval_analysis, live_variables, mergin
 from pluscalgen.lowering.steps import jumps
 from pluscalgen.targets.pluscal import bindings
 from pluscalgen.targets.promela import limits
+from support.cases import case_file
 from support.comparison import differences
 from support.generator import sample
-from support.runs import CASES
 
 SIZES = (
     (intervals, "MOST_FACTS", 1),
@@ -48,5 +48,5 @@ def test_verdicts_stay_the_same(engine_pool, number):
 
 
 def test_each_buffered_write_reaches_its_variable(engine_pool):
-    text = (CASES / "store-buffering.yaml").read_text(encoding="utf-8")
+    text = case_file("store-buffering").read_text(encoding="utf-8")
     assert differences(text, engine_pool)[0] == []

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections import Counter
-from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -11,12 +10,12 @@ from hypothesis import HealthCheck, given, settings
 from pluscalgen.language import tree
 from pluscalgen.language.loader import load_text
 from pluscalgen.properties import BUILT_IN
+from support.cases import case_file
 from support.generator import programs, sample
 from support.mutants import mutants
 from support.reference import reference_verdicts
 from support.renaming import WORD_LISTS, renamed
 
-CASES = Path(__file__).parents[1] / "cases"
 MAX_STATES = 400
 
 
@@ -132,7 +131,7 @@ def test_mutants_change_code_alone_and_load():
 
 
 def test_mutants_of_peterson_break_it_in_several_ways():
-    found = dict(mutants((CASES / "peterson.yaml").read_text("utf-8")))
+    found = dict(mutants(case_file("peterson").read_text("utf-8")))
     assert {change.split()[2] for change in found} == {"drop", "swap", "flip"}
     results = [reference_verdicts(load_text(text)) for text in found.values()]
     for name in ("mutex", "starvation_free"):
@@ -167,7 +166,7 @@ def test_renaming_changes_no_verdict(texts, kind):
 
 @pytest.mark.parametrize("case", ["awkward-names", "philosophers", "producer-consumer", "turn"])
 def test_renaming_a_written_file_changes_no_verdict(case):
-    assert_same_verdicts((CASES / f"{case}.yaml").read_text("utf-8"), WORD_LISTS["language"])
+    assert_same_verdicts(case_file(case).read_text("utf-8"), WORD_LISTS["language"])
 
 
 def test_renaming_skips_reserved_words_and_may_run_out():

@@ -12,8 +12,9 @@ from pluscalgen.engines.tlc import jvm
 from pluscalgen.errors import InputError
 from pluscalgen.language.loader import load_text
 from pluscalgen.targets.promela import limits
+from support.cases import case
 from support.extremes import ENGINE_LIMITS, LANGUAGE_LIMITS
-from support.runs import answers, case, fault, program
+from support.runs import answers, fault, program
 
 EXTREMES = LANGUAGE_LIMITS | ENGINE_LIMITS
 QUICK = ("enumerations", "cells", "more than 255 claims", "more than 255 observed cells")

@@ -18,7 +18,8 @@ from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.docker import workspace as docker_workspace
 from pluscalgen.runners.local import LocalProcess
 from pluscalgen.targets.pluscal.module import print_pluscal
-from support.runs import case, program
+from support.cases import case
+from support.runs import program
 from support.watching import RUNNERS
 
 

@@ -21,7 +21,7 @@ from pluscalgen.lowering.pipeline import lower
 from pluscalgen.lowering.request import Request
 from pluscalgen.targets.pluscal.module import print_pluscal
 from pluscalgen.targets.promela.model import print_promela
-from support.runs import CASES
+from support.cases import case_file
 
 RECORDED = {
     path.stem: path.read_text(encoding="utf-8")
@@ -151,7 +151,7 @@ def damaged(draw, prefix):
 
 @cache
 def spec(printer, name, **constants):
-    description = load_file(CASES / f"{name}.yaml", Overrides(constants))
+    description = load_file(case_file(name), Overrides(constants))
     return printer(lower(description, Request(("mutex", "starvation_free"), merge=True)))
 
 

@@ -7,7 +7,8 @@ from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.errors import InputError
 from pluscalgen.language.loader import load_text
-from support.runs import answers, case, program
+from support.cases import case
+from support.runs import answers, program
 
 WIDE = "shared: {x: {init: 0, bound: 1000000}}\nobserve: [x]"
 XY = "shared: {x: 0, y: 0}\nobserve: [x, y]"

@@ -1,11 +1,9 @@
 """An exhaustive search over the interpreter gives every acceptance case its `expect`."""
 
-import re
-
 import pytest
 
+from support.cases import LARGE_CASES, SHORTEST_TRACES, SMALL_CASES, case
 from support.reference import TooLarge, reference_verdicts
-from support.runs import LARGE_CASES, SMALL_CASES, case
 
 
 @pytest.mark.parametrize(
@@ -17,8 +15,8 @@ def test_expectations_and_shortest_traces(name):
     verdicts = reference_verdicts(description, max_states=1_000_000)
     found = {key: v.status if v.value is None else v.value for key, v in verdicts.items()}
     assert found == description.expect
-    for key, length in re.findall(r"(\w+): violated +# shortest trace: (\d+)", description.text):
-        assert verdicts[key].shortest == int(length)
+    for key, length in SHORTEST_TRACES.get(name, {}).items():
+        assert verdicts[key].shortest == length
 
 
 def test_strict_alternation_has_the_sixteen_states_of_the_textbook():

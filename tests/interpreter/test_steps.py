@@ -3,8 +3,9 @@
 import pytest
 
 from pluscalgen.interpreter import RETRY, Interpreter
+from support.cases import case
 from support.reference import reference_verdicts
-from support.runs import case, program, scheduled
+from support.runs import program, scheduled
 
 ACCESS = "machine: {atomicity: access}\n"
 TSO = "machine: {memory: tso, buffer: 2}\n"

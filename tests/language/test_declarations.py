@@ -1,18 +1,15 @@
-from pathlib import Path
-
 import pytest
 
 from pluscalgen.errors import InputError
 from pluscalgen.language import tree
 from pluscalgen.language.loader import load_expectations, load_file, load_text
 from pluscalgen.language.overrides import Overrides
+from support.cases import case_file
 from support.descriptions import IDLE, marked, problems, show
-
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def test_bakery():
-    bakery = load_file(CASES / "bakery.yaml", Overrides({"N": 2}))
+    bakery = load_file(case_file("bakery"), Overrides({"N": 2}))
     assert bakery.constants == {"N": 2, "MAX": 4}
     assert [each.name for each in bakery.processes] == ["P[1]", "P[2]"]
     assert bakery.machine == tree.Machine("access")
@@ -151,7 +148,7 @@ def test_expectations_from_a_file(tmp_path):
     bare.write_text("mutex: holds\nmine: violated\novertaking: unbounded", encoding="utf-8")
     expected = {"mutex": "holds", "mine": "violated", "overtaking": "unbounded"}
     assert load_expectations(bare) == expected
-    assert load_expectations(CASES / "swap.yaml") == load_file(CASES / "swap.yaml").expect
+    assert load_expectations(case_file("swap")) == load_file(case_file("swap")).expect
     bare.write_text(IDLE, encoding="utf-8")
     with pytest.raises(InputError, match="no expectations"):
         load_expectations(bare)

@@ -188,10 +188,10 @@ def test_the_caret_allows_for_wide_characters_and_long_lines():
 
 
 def test_what_a_cache_lookup_imports_stays_light():
-    code = "import sys, pluscalgen.language.decoding, pluscalgen.language.overrides as _"
+    code = "import sys, pluscalgen.language.source, pluscalgen.language.overrides as _"
     ran = subprocess.run(
         [sys.executable, "-c", f"{code}; print(*sys.modules)"], capture_output=True
     )
     modules = set(ran.stdout.decode().split())
-    assert "pluscalgen.language.decoding" in modules
+    assert "pluscalgen.language.source" in modules
     assert not modules & {"yaml", "lark", "pluscalgen.language.tree"}

@@ -5,7 +5,6 @@ FUZZ_EXAMPLES=10000 makes a longer run.
 
 import os
 import re
-from pathlib import Path
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -13,6 +12,7 @@ from hypothesis import strategies as st
 from pluscalgen.errors import InputError
 from pluscalgen.language.flow import Flow, Location
 from pluscalgen.language.loader import load_expectations, load_file, load_text
+from support.cases import ALL_CASES, case_file
 from support.descriptions import around
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "200"))
@@ -24,8 +24,7 @@ fuzz = settings(
     suppress_health_check=list(HealthCheck),
 )
 CASES = [
-    re.findall(r"\w+|\s+|.", path.read_text(encoding="utf-8"))
-    for path in sorted((Path(__file__).parents[1] / "cases").glob("*.yaml"))
+    re.findall(r"\w+|\s+|.", case_file(name).read_text(encoding="utf-8")) for name in ALL_CASES
 ]
 WORDS = """x b a e i j N P r idle 0 1 true if elif else while for in loop repeat until either or
     atomic cs ncs skip await assert goto break doorway all max choose swap wait exchange not and

@@ -118,8 +118,8 @@ def simulated(description, depth):
     system = encode(lower(description, Request(names, ignore_bounds=True)))
     simulator = Simulator(system)
 
-    def strides(state):
-        return [each for p in simulator.processes for each in simulator.strides(state, p)]
+    def transitions(state):
+        return [each for p in simulator.processes for each in simulator.transitions(state, p)]
 
     def view(state):
         values = {
@@ -131,11 +131,11 @@ def simulated(description, depth):
             tuple(system.locations[p][state[p]].label.statement for p in simulator.processes),
             frozenset(values.items()),
             tuple(simulator.holds(system.claims[name], state) for name in names),
-            frozenset(each.move.process for each in strides(state) if each.move.target is None),
+            frozenset(each.move.process for each in transitions(state) if each.move.target is None),
         )
 
     def successors(state):
-        return (each.state for each in strides(state))
+        return (each.state for each in transitions(state))
 
     return within(view, list(simulator.starts()), successors, depth)
 

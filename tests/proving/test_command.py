@@ -5,19 +5,18 @@ import os
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import psutil
 import pytest
 from click.testing import CliRunner
 
 from pluscalgen.cli import cli
+from support.cases import case_file
 from support.programs import COMMAND, environment, pluscalgen
 
 pytest.importorskip("z3")
 
-CASES = Path(__file__).parents[1] / "cases"
-BAKERY = CASES / "bakery-two.yaml"
+BAKERY = case_file("bakery-two")
 COLLATZ = """
 shared: {n: 1, x: 1, steps: 0}
 processes:

@@ -1,8 +1,8 @@
 """What `prove` says of algorithms whose truth is known."""
 
-from pathlib import Path
-
 import pytest
+
+from support.cases import case_file
 
 pytest.importorskip("z3")
 
@@ -23,7 +23,6 @@ from pluscalgen.proving.temporaries import holdings
 from pluscalgen.targets.smt.encoding import encode
 from support.reference import reference_verdicts
 
-CASES = Path(__file__).parents[1] / "cases"
 WRAPPING_TICKETS = """
 constants: {WRAP: 6}
 shared: {ticket: {init: 0, bound: 3}, serving: 0}
@@ -73,7 +72,7 @@ def system_of(text):
     ],
 )
 def test_unbounded_tickets(name, constants):
-    proof = proof_of(load(CASES / f"{name}.yaml", constants=constants), timeout=600)
+    proof = proof_of(load(case_file(name), constants=constants), timeout=600)
     assert set(statuses(proof).values()) == {"proved"}
     assert "mutex" in statuses(proof)
     assert proof.facts
@@ -81,14 +80,14 @@ def test_unbounded_tickets(name, constants):
 
 
 def test_the_split_bakery_fails_in_as_few_steps_as_it_can():
-    description = load(CASES / "bakery-two-split.yaml")
+    description = load(case_file("bakery-two-split"))
     verdict = proof_of(description).result.properties["mutex"]
     assert verdict.status == "violated"
     assert len(verdict.trace.steps) == reference_verdicts(description, ["mutex"])["mutex"].shortest
 
 
 def test_the_bakery_needs_its_wait_for_choosing():
-    text = (CASES / "bakery.yaml").read_text("utf-8").replace("await not choosing[j]", "skip")
+    text = case_file("bakery").read_text("utf-8").replace("await not choosing[j]", "skip")
     assert statuses(proof_of(text.replace("N: 3", "N: 2")))["mutex"] == "violated"
 
 
@@ -123,7 +122,7 @@ def test_an_invariant_that_was_not_asked_for_helps():
 
 
 def test_the_lectures_invariants_are_too_weak_over_all_integers():
-    text = (CASES / "bakery-two.yaml").read_text("utf-8")
+    text = case_file("bakery-two").read_text("utf-8")
     breach = dict(proof_of(text, search=False).breaches)["no_ticket"]
     assert (breach.process, breach.statement) == ("p", "np := nq + 1")
     assert (breach.before["p@"], breach.before["nq"]) == ("p1", -1)
@@ -145,7 +144,7 @@ def test_a_step_in_the_middle_of_a_statement_shows_what_was_read():
     ("scheduler", "status"), [("parallel", "violated"), ("uniprocessor", "proved")]
 )
 def test_schedulers(scheduler, status):
-    description = load(CASES / "interrupts-one-core.yaml", scheduler=scheduler)
+    description = load(case_file("interrupts-one-core"), scheduler=scheduler)
     assert statuses(proof_of(description))["mutex"] == status
 
 

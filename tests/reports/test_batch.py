@@ -21,7 +21,8 @@ from pluscalgen.reports.batch.markdown import render_markdown
 from pluscalgen.reports.batch.text import render_batch
 from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.results import Batch, Comparison, FileReport, Result, Verdict
-from support.runs import case, trace_of
+from support.cases import case
+from support.runs import trace_of
 
 ODD = 'a\x1b[2J\x00\r\n\udcff\uffff\u202e <b>&]]> | ```"é'
 

@@ -17,8 +17,9 @@ from pluscalgen.reports.scenario import Exhibit, exhibits
 from pluscalgen.reports.text import render_result
 from pluscalgen.results import Verdict
 from pluscalgen.traces.narrate import narrate
+from support.cases import case
 from support.handouts import HOSTILE, HOSTILE_TEST, hostile, rendered, result_of
-from support.runs import case, program, scheduled, trace_of
+from support.runs import program, scheduled, trace_of
 
 AS_HTML = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render
 

@@ -4,7 +4,8 @@ import json
 
 from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.results import Result, Verdict
-from support.runs import case, trace_of
+from support.cases import case
+from support.runs import trace_of
 
 
 def trace_json(name, key, **details):

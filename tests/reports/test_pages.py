@@ -10,9 +10,10 @@ from pluscalgen.diagrams import layout
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.reports.html.matrix import render_matrix
 from pluscalgen.results import Batch, Comparison, FileReport
+from support.cases import case, case_file
 from support.handouts import HOSTILE, hostile, rendered, result_of
 from support.programs import find_chromium, pluscalgen
-from support.runs import CASES, case, program
+from support.runs import program
 
 pytestmark = pytest.mark.browser
 
@@ -188,7 +189,7 @@ def test_hostile_text_and_surprises_in_the_matrix(visit):
 @pytest.mark.spin
 def test_a_cell_of_the_matrix_leads_to_its_trace(visit, tmp_path):
     for name in ("turn", "two-increments"):
-        shutil.copy(CASES / f"{name}.yaml", tmp_path)
+        shutil.copy(case_file(name), tmp_path)
     engine = ("--runner", "local", "--engine", "spin")
     page = visit(pluscalgen("verify", tmp_path, "--format", "html", *engine).stdout)
     column = texts(page, ".matrix thead th").index("fifo")

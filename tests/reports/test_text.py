@@ -13,7 +13,8 @@ from pluscalgen.reports.text import render_result, render_trace
 from pluscalgen.reports.wording import compact
 from pluscalgen.results import Result, Verdict
 from pluscalgen.traces.narrate import narrate
-from support.runs import CASES, SMALL_CASES, case, program, scheduled, trace_of
+from support.cases import SMALL_CASES, case, case_file
+from support.runs import program, scheduled, trace_of
 
 
 def verdict(status, **fields):
@@ -65,7 +66,7 @@ def test_every_case_fits_and_reads_the_same_in_colour(name):
 
 
 def test_many_processes_share_a_column():
-    text = (CASES / "philosophers.yaml").read_text(encoding="utf-8")
+    text = case_file("philosophers").read_text(encoding="utf-8")
     description = load_text(text.replace("N: 3", "N: 6"))
     trace = narrate(description, scheduled(description, "0 0 1 1 2 2 3 3 4 4 5 5"))
     lines = render_trace(trace).split("\n")

@@ -18,8 +18,8 @@ from pluscalgen.runners.docker import connection as docker_connection
 from pluscalgen.runners.docker import output as docker_output
 from pluscalgen.runners.docker.connection import CONNECT_SECONDS
 from pluscalgen.runners.docker.image import Image
+from support.cases import case
 from support.programs import pluscalgen
-from support.runs import case
 from support.watching import containers_of
 
 pytestmark = pytest.mark.docker

@@ -17,8 +17,9 @@ from pluscalgen.engines.tlc.jvm import COLD_VARIABLE
 from pluscalgen.runners import discovery
 from pluscalgen.runners.docker.workspace import DockerWorkspace
 from pluscalgen.runners.local import LocalWorkspace
+from support.cases import case
 from support.programs import COMMAND, environment, pluscalgen
-from support.runs import case, program
+from support.runs import program
 from support.watching import ENDLESS, ENGINES_AND_RUNNERS, RUNNERS, wait_for, watched
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and a Unix shell")

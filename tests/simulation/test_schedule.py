@@ -8,8 +8,9 @@ from pluscalgen.errors import UsageError
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.simulation.schedule import parse_schedule, parse_starts
 from pluscalgen.simulation.simulator import play
+from support.cases import case, case_file
 from support.programs import pluscalgen
-from support.runs import CASES, case, program
+from support.runs import program
 
 X = "shared: {x: 0}"
 CHOICES = program(X, p="x := choose(3..5)\neither: x := 1\nor: x := 2")
@@ -124,7 +125,7 @@ def test_bad_notation(schedule, start, message):
 
 
 def test_the_command(tmp_path):
-    arguments = ("run", CASES / "two-increments.yaml", "--schedule")
+    arguments = ("run", case_file("two-increments"), "--schedule")
     done = pluscalgen(*arguments, "p,q,q,p", "--format", "json")
     assert [step["process"] for step in json.loads(done.stdout)["trace"]["steps"]] == [*"pqqp"]
     stopped = pluscalgen(*arguments, "p,p,p")

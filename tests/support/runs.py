@@ -14,21 +14,7 @@ from pluscalgen.traces.regions import near_start
 from pluscalgen.traces.run import Run, needs_loop
 from pluscalgen.traces.shorten import shorten
 
-CASES = Path(__file__).parents[1] / "cases"
 FAULTS = Path(__file__).parents[1] / "faults"
-LARGE_CASES = {
-    "bakery",
-    "counter",
-    "dijkstra",
-    "eisenberg-mcguire",
-    "round-robin-wrapper",
-    "ticket",
-}
-SMALL_CASES = sorted({path.stem for path in CASES.glob("*.yaml")} - LARGE_CASES)
-
-
-def case(name):
-    return load_file(CASES / f"{name}.yaml")
 
 
 def program(head="", local="{}", **codes):

@@ -15,9 +15,9 @@ from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.targets.pluscal.module import print_pluscal
 from pluscalgen.targets.promela.model import print_promela
+from support.cases import case, case_file
 from support.extremes import ENGINE_LIMITS
 from support.programs import pluscalgen as run
-from support.runs import CASES, case
 
 
 def by_hand(printed, cwd):
@@ -39,7 +39,7 @@ def specs(description, *names):
 def test_pluscal_by_hand(tmp_path):
     wanted = ["-p", "mutex", "-p", "deadlock_free", "-p", "starvation_free"]
     done = run(
-        "export", CASES / "turn.yaml", "-o", "my specs", "--to", "pluscal", *wanted, cwd=tmp_path
+        "export", case_file("turn"), "-o", "my specs", "--to", "pluscal", *wanted, cwd=tmp_path
     )
     before = (tmp_path / "my specs" / "Turn.tla").read_text(encoding="utf-8")
     translation, mutex, deadlock, starvation = by_hand(done.stdout, tmp_path).values()
@@ -56,7 +56,7 @@ def test_pluscal_by_hand(tmp_path):
 def test_promela_by_hand(tmp_path):
     done = run(
         "export",
-        CASES / "bakery-two-split.yaml",
+        case_file("bakery-two-split"),
         "-o",
         "out",
         "--to",

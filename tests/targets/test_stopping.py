@@ -1,4 +1,4 @@
-"""Loading and translation end when their control is stopped, and hold up no other file."""
+"""Loading and translation end when they are stopped, and hold up no other file."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -81,17 +81,17 @@ def lower_under(cancellation, loaded):
 
 @contextmanager
 def stuck_lowering(monkeypatch, loaded):
-    """Gives a pool, and the control of a thread that builds `loaded` until it is stopped."""
+    """Gives a pool, and the token of a thread that builds `loaded` until it is stopped."""
     cancellation, began, stopped = CancellationToken(), threading.Event(), threading.Event()
-    tidy = pipeline.tidy
+    propagate_copies = pipeline.propagate_copies
 
     def stuck_once(program):
         if not began.is_set():
             began.set()
             stopped.wait(2 * PATIENCE)
-        tidy(program)
+        propagate_copies(program)
 
-    monkeypatch.setattr(pipeline, "tidy", stuck_once)
+    monkeypatch.setattr(pipeline, "propagate_copies", stuck_once)
     with ThreadPoolExecutor() as pool, cancellation.on_stop(stopped.set):
         first = pool.submit(lower_under, cancellation, loaded)
         try:

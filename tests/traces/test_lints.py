@@ -1,7 +1,8 @@
 import pytest
 
 from pluscalgen.traces.lints import single_reference_note, unreached_cs
-from support.runs import case, program
+from support.cases import case
+from support.runs import program
 
 CELLS = "shared: {x: 0, y: 0, a: {index: 0..1, init: 0}}"
 

@@ -5,7 +5,8 @@ import pytest
 from pluscalgen.counterexample import Goal
 from pluscalgen.errors import ReplayError
 from pluscalgen.traces.narrate import narrate
-from support.runs import case, program, scheduled, trace_of
+from support.cases import case
+from support.runs import program, scheduled, trace_of
 
 
 @pytest.mark.parametrize(

@@ -12,15 +12,8 @@ from pluscalgen.properties import LIVENESS
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import needs_loop
 from pluscalgen.traces.validate import validate
-from support.runs import (
-    SMALL_CASES,
-    case,
-    program,
-    scheduled,
-    some_run,
-    with_processes,
-    with_values,
-)
+from support.cases import SMALL_CASES, case
+from support.runs import program, scheduled, some_run, with_processes, with_values
 
 MUTEX, ASSERTIONS, STARVATION = Goal("mutex"), Goal("assertions"), Goal("starvation_free")
 DEADLOCK = Goal("deadlock_free")

@@ -8,8 +8,9 @@ from pluscalgen.counterexample import Goal
 from pluscalgen.language.loader import load_text
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.shorten import shorten
+from support.cases import SMALL_CASES, case, case_file
 from support.reference import reference_verdicts
-from support.runs import CASES, SMALL_CASES, case, program, scheduled, some_run, with_processes
+from support.runs import program, scheduled, some_run, with_processes
 
 STARVATION = Goal("starvation_free")
 
@@ -58,7 +59,7 @@ def test_processes_switch_as_seldom_as_they_can():
 
 
 def test_among_many_processes_two_are_found_to_be_enough():
-    text = (CASES / "lock-variable.yaml").read_text(encoding="utf-8")
+    text = case_file("lock-variable").read_text(encoding="utf-8")
     description = load_text(text.replace("0..1", "0..24"))
     random = Random(0)
     walk = scheduled(description, " ".join(str(random.randrange(25)) for _ in range(400)))

@@ -10,9 +10,9 @@ from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.jobs import Job, run_job
 from pluscalgen.checking.options import Options
 from pluscalgen.errors import InputError, UsageError
-from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.loader import load_expectations
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source, read_source
 from pluscalgen.results import Batch, FileReport
 from pluscalgen.runners.base import LineListener
 

@@ -17,8 +17,8 @@ import platformdirs
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.errors import UsageError
 from pluscalgen.files import write_atomically
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.resources import PACKAGE_FOLDER, resource_folder
 from pluscalgen.results import Result, Snapshot, Trace, TraceStep, Verdict
 from pluscalgen.runners import discovery

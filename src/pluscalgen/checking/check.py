@@ -1,4 +1,4 @@
-"""Checks one description with every engine of a workshop, side by side."""
+"""Checks one description with every engine of a pool, side by side."""
 
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -30,7 +30,9 @@ _OVERTAKEN = "the other engine was faster"
 def chosen_properties(description: Description, question: Question) -> list[str]:
     names = applicability.select(description, question.properties)
     names = applicability.applicable(description) if question.everything else names
-    return applicability.select(description, names + ["outcomes"] * (question.outcome is not None))
+    return applicability.select(
+        description, names + (["outcomes"] if question.outcome is not None else [])
+    )
 
 
 def check(
@@ -47,7 +49,7 @@ def check(
     row = None if question.outcome is None else parse_row(question.outcome, description)
     limit, cross_check = limit or TimeLimit(options.timeout), CrossCheck(description)
     with ExitStack() as stack:
-        # The controls stop before the pool waits for its threads.
+        # The tokens stop before the pool waits for its threads.
         pool = stack.enter_context(ThreadPoolExecutor(len(engine_pool.engines) + 1))
         cancellation = stack.enter_context(limit.running(engine_pool.cancellation))
         searching, narrating = (

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from pluscalgen.cancellation import CancellationToken, TimeLimit
 from pluscalgen.checking import cache
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.results import Result
 
 if TYPE_CHECKING:

@@ -24,6 +24,8 @@ SEARCH_BUDGET = 50 * REGION_STEPS
 
 
 class CrossCheck:
+    """`search` runs beside the engines, and `refutation` is asked once they have answered."""
+
     def __init__(self, description: tree.Description) -> None:
         self._description = description
         self._violations: dict[str, Run] = {}
@@ -46,7 +48,7 @@ class CrossCheck:
         if verdict.status not in ("holds", "bounded"):
             return None
         if run := self._violations.get(name):
-            return f"a violation in {len(run.steps)} step" + "s" * (len(run.steps) != 1)
+            return f"a violation in {len(run.steps)} step" + ("s" if len(run.steps) != 1 else "")
         if verdict.status == "holds" and self._has_cut:
             return "a step that is cut"
         if isinstance(verdict.value, int) and verdict.value < self._overtaken:

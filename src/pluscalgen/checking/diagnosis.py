@@ -91,9 +91,10 @@ def _describe_tlc(java: Java, workspace: Workspace, options: Options) -> list[st
     )
     is_embedded = discovery.chosen_jar(options.jar) is None
     return [
-        _version("TLC", usage) + " (a snapshot of January 2020, not a release)" * is_embedded,
+        _version("TLC", usage)
+        + (" (a snapshot of January 2020, not a release)" if is_embedded else ""),
         _version("Java", workspace.run([java.java, "-version"], CancellationToken())),
-        *["with a cold JVM for each search"] * java.is_cold,
+        *(["with a cold JVM for each search"] if java.is_cold else []),
     ]
 
 

@@ -44,7 +44,7 @@ class Export:
 def request_for(
     description: Description, properties: Sequence[str], *, merge: bool = False
 ) -> Request:
-    names = (*properties, *[BOUNDED_WAITING] * ("overtaking" in properties))
+    names = (*properties, *([BOUNDED_WAITING] if "overtaking" in properties else []))
     return Request(names, overtaking_limit=first_overtaking_limit(description), merge=merge)
 
 

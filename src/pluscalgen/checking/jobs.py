@@ -9,8 +9,8 @@ from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Question
 from pluscalgen.errors import InputError, PluscalgenError, UsageError
 from pluscalgen.language import applicability
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Expected
 from pluscalgen.results import Comparison, FileReport, Verdict
 

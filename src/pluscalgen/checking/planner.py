@@ -41,6 +41,8 @@ class Answer:
 
 @dataclass
 class SearchPlanner:
+    """Decides which searches one engine runs for one description, and replays what they find."""
+
     engine: Engine
     description: tree.Description
     cancellation: CancellationToken
@@ -125,7 +127,9 @@ class SearchPlanner:
             # All that was open is whether a step is cut, and any full search tells that.
             return [name, *LIVENESS]
         known = property_named(name)
-        return [name, *known.implies, *known.implies_if_all_contend * self._all_contend]
+        if self._all_contend:
+            return [name, *known.implies, *known.implies_if_all_contend]
+        return [name, *known.implies]
 
     def _settle_waiting(self, group: list[str]) -> None:
         limit = first_overtaking_limit(self.description)

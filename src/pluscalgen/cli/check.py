@@ -16,8 +16,8 @@ from pluscalgen.cli.console import report_error, say
 from pluscalgen.cli.formats import RESULT_FORMATS, show_result
 from pluscalgen.cli.progress import SearchProgress
 from pluscalgen.errors import InputError, UsageError
-from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source, read_source
 
 WATCH_SECONDS = 0.1
 

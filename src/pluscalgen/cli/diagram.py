@@ -21,9 +21,9 @@ from pluscalgen.diagrams.sizing import drawing_within
 from pluscalgen.diagrams.space import along
 from pluscalgen.errors import ToolError, UsageError
 from pluscalgen.interpreter import interpreter_for
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.reports import wording
 from pluscalgen.reports.json_report import diagram_to_json
 from pluscalgen.reports.scenario import Exhibit

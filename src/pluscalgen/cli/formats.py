@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from pluscalgen.cancellation import StoppedError, TimeLimit
 from pluscalgen.cli.console import show_text, style_for, write_document
-from pluscalgen.language.decoding import Source
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source
 from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.reports.scenario import Exhibit, exhibits
 from pluscalgen.reports.text import render_result

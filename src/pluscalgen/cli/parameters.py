@@ -12,9 +12,9 @@ from pluscalgen import catalogue
 from pluscalgen.checking.options import ENGINES, RUNNERS, Options
 from pluscalgen.cli.console import say
 from pluscalgen.errors import InputError, UsageError
-from pluscalgen.language.decoding import Source, read_source
 from pluscalgen.language.machine import CHOICES
 from pluscalgen.language.overrides import Overrides
+from pluscalgen.language.source import Source, read_source
 from pluscalgen.runners import discovery
 
 Command = Callable[..., Any]

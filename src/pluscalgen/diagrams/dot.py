@@ -62,7 +62,7 @@ def _heading(diagram: Diagram) -> str:
         lines.append(_text(line, palette.TRACE, bold=True, size=13))
     size = f"{len(diagram.nodes)} state{'s' * (len(diagram.nodes) != 1)}"
     size = "the states of this run alone" if diagram.is_excerpt else size
-    key = [size + ", local steps folded away" * diagram.is_brief]
+    key = [size + (", local steps folded away" if diagram.is_brief else "")]
     key += ["dashed steps repeat forever"] * any(edge.repeats for edge in diagram.edges)
     lines.append(_text("; ".join(key), palette.FAINT, size=11))
     rows = "".join(f"<TR><TD>{line}</TD></TR>" for line in lines)
@@ -96,7 +96,8 @@ def _place_row(place: Place, has_status: bool) -> str:
     elif place.hindrance == "blocked":
         fill, ink = palette.BLOCKED, palette.BLOCKED_INK
     cells = [_text(place.process, ink, bold=True), _text(place_line(place), ink)]
-    cells += [_text(place.cue, ink, bold=True)] * has_status
+    if has_status:
+        cells.append(_text(place.cue, ink, bold=True))
     return "<TR>" + "".join(f'<TD ALIGN="LEFT" BGCOLOR="{fill}">{c}</TD>' for c in cells) + "</TR>"
 
 

@@ -18,6 +18,8 @@ _LONGEST_SPIN = 64
 
 
 class StateInspector:
+    """Describes single states, for diagrams, pages and `run`."""
+
     def __init__(self, interpreter: Interpreter) -> None:
         self._interpreter = interpreter
         self.context = TraceContext(Run(interpreter, next(interpreter.initial_states()), ()))

@@ -50,7 +50,7 @@ class Box:
 
     @property
     def remarks(self) -> list[str]:
-        return ["cut at a bound"] * self.is_cut + ["stays here forever"] * self.lasts
+        return (["cut at a bound"] if self.is_cut else []) + ["stays here forever"] * self.lasts
 
 
 @dataclass

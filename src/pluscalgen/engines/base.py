@@ -34,6 +34,8 @@ class OutOfMemoryError(ToolError):
 
 @dataclass(frozen=True)
 class SearchJob:
+    """One run of an engine: what to check, and who watches and stops it."""
+
     description: tree.Description
     request: Request
     cancellation: CancellationToken
@@ -63,6 +65,8 @@ class SearchResult:
 
 
 class Engine(Protocol):
+    """A model checker. Several threads may search with one."""
+
     name: str
 
     def search(self, search: SearchJob, result: SearchResult) -> None:
@@ -91,7 +95,9 @@ def _most_telling_lines(output: str) -> str:
     lines = [line.strip() for line in output.splitlines() if not line.startswith("@!@")]
     is_telling = re.compile(r"(?i)error(?!s: 0| has been found)|exception").search
     telling = [" ".join(lines[n : n + 2]) for n, line in enumerate(lines) if is_telling(line)]
-    return (telling or [line for line in lines if line][-1:] or ["no output"])[0]
+    if telling:
+        return telling[0]
+    return next((line for line in reversed(lines) if line), "no output")
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Runs the checked tree directly. It shares no code with the translation, and so tests it."""
+"""Runs the checked tree directly. It shares little with the lowering, and so tests it."""
 
 from pluscalgen.interpreter.process_code import Point
 from pluscalgen.interpreter.semantics import Evaluation, Interpreter, interpreter_for

@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any, assert_never
 
 from pluscalgen.interpreter.frame import Code, Frame, failure, locate
-from pluscalgen.interpreter.layout import Cells, StateLayout
 from pluscalgen.interpreter.process_code import ProcessCode
 from pluscalgen.interpreter.state import Slot
+from pluscalgen.interpreter.state_layout import Cells, StateLayout
 from pluscalgen.language import static, tree
 
 
 @dataclass(frozen=True)
 class Environment:
+    """What the names in a piece of code stand for, in one process and one round of its loops."""
+
     layout: StateLayout
     programs: list[ProcessCode]
     families: Mapping[str, Mapping[int | None, int]]

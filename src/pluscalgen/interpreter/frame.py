@@ -7,8 +7,8 @@ comes back from the log, and the evaluation stops just before the step's second 
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypeAlias
 
-from pluscalgen.interpreter.layout import Cells
 from pluscalgen.interpreter.state import Event, Fault, Slot, State, Thread, spell
+from pluscalgen.interpreter.state_layout import Cells
 from pluscalgen.language import tree
 
 Code: TypeAlias = Callable[["Frame"], Any]
@@ -39,6 +39,8 @@ def failure(reason: str) -> Aborted:
 
 
 class Frame:
+    """A state while one step is changing it, with a record of the step's accesses and choices."""
+
     __slots__ = (
         "_accessed",
         "_capacity",

@@ -24,6 +24,8 @@ class Point:
 
 
 class ProcessCode:
+    """The control points of one process, numbered, with the ways between them."""
+
     def __init__(self, process: tree.Process, flow: Flow) -> None:
         self.process = process
         self.flow = flow

@@ -10,10 +10,10 @@ from pluscalgen.cancellation import checkpoint
 from pluscalgen.counterexample import CellKey
 from pluscalgen.interpreter.expressions import Environment, compile_expression
 from pluscalgen.interpreter.frame import Aborted, Blocked, Code, Frame, Paused
-from pluscalgen.interpreter.layout import StateLayout
 from pluscalgen.interpreter.memory import memory_model
 from pluscalgen.interpreter.process_code import Point, ProcessCode
 from pluscalgen.interpreter.state import RETRY, Event, Fault, Slot, State, Step, Thread
+from pluscalgen.interpreter.state_layout import StateLayout
 from pluscalgen.interpreter.statements import compile_step
 from pluscalgen.language import tree
 from pluscalgen.language.flow import Flow, bindings_at
@@ -38,6 +38,8 @@ class _CompiledStep(NamedTuple):
 
 
 class Interpreter:
+    """The operational semantics of a description, as a labelled transition system."""
+
     def __init__(self, description: tree.Description, *, ignore_bounds: bool = False) -> None:
         """With `ignore_bounds` no step is cut, by a `bound` or by a full store buffer."""
         self.description = description

@@ -65,6 +65,8 @@ RETRY = -1
 
 
 class Step(NamedTuple):
+    """A transition: who took it, what it read and wrote, and where it leads."""
+
     process: int
     flush: bool
     """The process's store buffer moves, and the process itself does not."""

@@ -1,4 +1,4 @@
-"""Collects the faults of one file, so that several are reported in one go."""
+"""Collects the errors of one file, so that several are reported in one go."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -32,6 +32,8 @@ class AlreadyReported(Exception):
 
 
 class Diagnostics:
+    """The errors found in one file so far."""
+
     def __init__(self, file: str, text: str) -> None:
         self._file = file
         self._lines = text.split("\n")

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 from pluscalgen.errors import InputError
 from pluscalgen.language import tree
-from pluscalgen.language.decoding import read_source, require_small
 from pluscalgen.language.diagnostics import WHOLE_FILE, Diagnostic, Diagnostics
 from pluscalgen.language.document import nodes
 from pluscalgen.language.document.composing import compose
@@ -14,6 +13,7 @@ from pluscalgen.language.document.source_map import SourceMap, cleaned, readings
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.resolving.description import check_description
 from pluscalgen.language.resolving.expectations import check_expectations
+from pluscalgen.language.source import read_source, require_small
 
 _Result = TypeVar("_Result")
 

@@ -26,6 +26,8 @@ LONGEST_CHAIN = 16
 
 
 class MemoryModel(Protocol):
+    """What lowering needs to know of a value of the setting `memory`."""
+
     def load(self, process: Term, cell: Ref) -> Term: ...
 
     def store(self, process: Term, cell: Ref, value: Term) -> Body: ...

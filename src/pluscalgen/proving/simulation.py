@@ -30,6 +30,8 @@ class ConcretePath(NamedTuple):
 
 
 class Simulator:
+    """Executes the guarded commands of a `System`, compiled to Python."""
+
     def __init__(self, system: System) -> None:
         self.system = system
         self.random = Random(0)

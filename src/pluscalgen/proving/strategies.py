@@ -8,13 +8,13 @@ from typing import TypeAlias
 
 from pluscalgen.proving import horn
 from pluscalgen.proving.atoms import atoms
-from pluscalgen.proving.exploration import Sampler
+from pluscalgen.proving.bmc import BoundedModelChecker
 from pluscalgen.proving.guessing import Guesser
 from pluscalgen.proving.learning import Learner
+from pluscalgen.proving.sampling import Sampler
 from pluscalgen.proving.simulation import ConcretePath, Simulator
 from pluscalgen.proving.solving import Deadline, UndecidedError
 from pluscalgen.proving.temporaries import Holdings
-from pluscalgen.proving.unrolling import BoundedModelChecker
 from pluscalgen.targets.smt.system import Formula, ProofGoal
 
 Lead: TypeAlias = dict[ProofGoal, ConcretePath] | list[Formula]

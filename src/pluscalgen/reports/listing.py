@@ -8,8 +8,8 @@ from typing import assert_never
 
 from pluscalgen.diagrams.model import labelled
 from pluscalgen.interpreter import interpreter_for
-from pluscalgen.interpreter.layout import Cells
 from pluscalgen.interpreter.state import spell
+from pluscalgen.interpreter.state_layout import Cells
 from pluscalgen.language import tree
 from pluscalgen.language.walk import statements_in
 from pluscalgen.reports.scenario import Exhibit
@@ -122,7 +122,7 @@ def _printed(block: tree.Block, margin: str) -> Iterator[tuple[tree.Statement | 
         if isinstance(statement, tree.If | tree.Either):
             body = statement.then if isinstance(statement, tree.If) else statement.branches[0]
         head = labelled(": ".join(statement.labels), statement.text)
-        yield statement, margin + head + ":" * bool(body)
+        yield statement, margin + head + (":" if body else "")
         yield from _printed(body, inner)
         if isinstance(statement, tree.Leaf):
             continue

@@ -38,7 +38,9 @@ class Row:
         """The readings as a table has them: a step repeats no value, but has a dot for it."""
         if self.kind in ("start", "end"):
             return list(self.readings)
-        return [each if each.changed else Reading("·" * bool(self.step)) for each in self.readings]
+        return [
+            each if each.changed else Reading("·" if self.step else "") for each in self.readings
+        ]
 
 
 @dataclass(frozen=True)

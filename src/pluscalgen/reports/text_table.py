@@ -106,7 +106,9 @@ def _layouts(scenario: Scenario) -> Iterator[tuple[list[_Column], bool]]:
     for each in stacked:
         each.entries[0] = _stacked(each.entries[0])
     yield [numbers, *lanes(_NARROWEST), *stacked], True
-    changes = [column("changes", [_changes(scenario, row) for row in rows], 14)] * bool(variables)
+    changes = (
+        [column("changes", [_changes(scenario, row) for row in rows], 14)] if variables else []
+    )
     yield [numbers, *lanes(_NARROWEST), *changes], False
     movers = column("process", [_Entry(row.step.process if row.step else "") for row in rows], 7)
     yield [numbers, movers, column("step", [_all(scenario, r) for r in rows], 12), *changes], False

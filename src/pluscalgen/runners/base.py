@@ -54,7 +54,7 @@ class Workspace(Protocol):
         cancellation: CancellationToken,
         listener: LineListener | None = None,
     ) -> Completed:
-        """Runs in the folder, and raises StoppedError if the control stops it."""
+        """Runs in the folder, and raises StoppedError if it is cancelled."""
 
 
 class Service(Protocol):
@@ -76,6 +76,8 @@ class Service(Protocol):
 
 
 class Runner(Protocol):
+    """A place where commands run: this machine, or a container."""
+
     name: str
 
     @property

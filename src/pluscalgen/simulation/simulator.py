@@ -76,7 +76,7 @@ def _step(context: TraceContext, state: State, move: Move) -> Step:
         words = [name + "".join(f":{c + first}" for c in each.choices) for each in possible]
         if words == [name]:
             raise _Impossible(f"{name} has nothing to choose at {place}")
-        words[_MOST_LISTED:] = ["..."] * (len(words) > _MOST_LISTED)
+        words[_MOST_LISTED:] = ["..."] if len(words) > _MOST_LISTED else []
         raise _Impossible(f"at {place}, the choices are {', '.join(words)}")
     if step.outcome == "cut" and step.fault:
         limit = "bound" if step.fault.variable else "buffer"

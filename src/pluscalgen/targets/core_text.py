@@ -99,14 +99,17 @@ class _Printer:
                 blocks = (self._block("or" if n else "either", b) for n, b in enumerate(branches))
                 return [line for block in blocks for line in block]
             case actions.Goto(label, ends_doorway):
-                return [f"goto {self.names.give(label, label.name)}" + " (waiting)" * ends_doorway]
+                return [
+                    f"goto {self.names.give(label, label.name)}"
+                    + (" (waiting)" if ends_doorway else "")
+                ]
             case actions.Access():
                 return ["access"]
             case _:
                 assert_never(action)
 
     def _liveness(self, claim: Liveness) -> str:
-        parts = [f"<>[]{self.print(claim.stays).closed}"] * (claim.stays != TRUE)
+        parts = [f"<>[]{self.print(claim.stays).closed}"] if claim.stays != TRUE else []
         parts += [f"<>[]not {self._event(claim.never)}"] if claim.never else []
         parts += [f"[]<>{self._event(claim.often)}"] if claim.often else []
         parts += [f"[]<>{self.print(each).closed}" for each in claim.recurs]

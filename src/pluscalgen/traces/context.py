@@ -32,6 +32,8 @@ class SharedAccess(NamedTuple):
 
 
 class TraceContext:
+    """A run, with the user's names for its processes and places."""
+
     def __init__(self, run: Run) -> None:
         self.run = run
         self.interpreter = run.interpreter

@@ -173,8 +173,8 @@ def _lost_update(context: TraceContext) -> str | None:
             lost = writes.get(access.slot)
             if read and lost and lost.number > read.number and access.kind == "write":
                 return (
-                    f"{context.names[access.process]} reads {read} in step {read.number} and writes "
-                    f"{access} in step {access.number}, so the update that "
+                    f"{context.names[access.process]} reads {read} in step {read.number} "
+                    f"and writes {access} in step {access.number}, so the update that "
                     f"{context.names[lost.process]} makes in step {lost.number} is lost"
                 )
             writes[access.slot] = access

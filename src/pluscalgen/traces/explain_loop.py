@@ -22,7 +22,7 @@ class LoopExplainer:
             end.victim for end in conditions_met(context.run, goal) if end.victim is not None
         ]
         self.victim = min(victims, key=lambda each: not self._analysis.own[each], default=None)
-        """One that visibly tries makes the better story."""
+        """One that visibly tries is easier to explain."""
 
     def idle(self) -> dict[str, str]:
         """For each process with no step in the loop, why."""

@@ -1,4 +1,4 @@
-"""Goals that a finite run shows: a watcher for each, and the search for a shortest such run."""
+"""Goals that a finite run shows: a monitor for each, and the search for a shortest such run."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, assert_never
@@ -77,7 +77,7 @@ def _ends_with(interpreter: Interpreter, state: State, goal: Goal) -> bool:
 
 
 def _remembered(advance: Callable[[Any, Step], Any]) -> Callable[[Any, Step], Any]:
-    """For watchers that care only where a step leads from and to, which few steps differ in."""
+    """For monitors that care only where a step leads from and to, which few steps differ in."""
     known: dict[object, Any] = {}
 
     def recall(memo: Any, step: Step) -> Any:

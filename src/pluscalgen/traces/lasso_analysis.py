@@ -12,6 +12,8 @@ _MOST_DESCRIBED = 5
 
 
 class LassoAnalysis:
+    """Tells of each process whether it spins, blocks, is preempted or gets on in the loop."""
+
     def __init__(self, context: TraceContext) -> None:
         assert context.run.loop_start is not None
         self._context, self._names, self._interpreter = context, context.names, context.interpreter

@@ -22,7 +22,7 @@ _MacroStep: TypeAlias = list[Step]
 """A step, and the silent steps that follow it."""
 
 _Omitted: TypeAlias = Literal["nothing", "no change", "locals change"]
-"""The strides that the engine may have left out of its loop."""
+"""The macro steps that the engine may have left out of its loop."""
 
 _SPARE_NODES = 300_000
 
@@ -38,7 +38,7 @@ def replay(
     interpreter = interpreter_for(description, ignore_bounds)
     attempts: list[_Omitted] = ["nothing"]
     if any(map(needs_loop, goals)):
-        # A stride that changes only dead locals changes nothing in the eyes of an engine.
+        # A step that changes only dead locals changes nothing in the eyes of an engine.
         attempts = ["no change", "locals change"]
     for omitted in attempts:
         graph = _Follower(interpreter, counterexample, omitted).follow()

@@ -10,6 +10,8 @@ from pluscalgen.properties import property_named
 
 @dataclass(frozen=True)
 class Run:
+    """An execution: a finite path, or a lasso."""
+
     interpreter: Interpreter
     """The one that made it, which knows whether bounds are ignored."""
     initial: State

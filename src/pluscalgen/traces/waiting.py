@@ -8,6 +8,8 @@ from pluscalgen.traces.run import Run
 
 
 class Queue(NamedTuple):
+    """The processes in their doorways, and those past them."""
+
     in_doorway: frozenset[int] = frozenset()
     waiting: frozenset[int] = frozenset()
 

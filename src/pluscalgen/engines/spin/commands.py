@@ -29,7 +29,7 @@ def sizing_flags(spec: PromelaSpec) -> list[str]:
         + 16 * spec.process_count
         + 64
     )
-    return flags + [f"-DVECTORSZ={size}"] * (size > DEFAULT_VECTOR_SIZE)
+    return flags + ([f"-DVECTORSZ={size}"] if size > DEFAULT_VECTOR_SIZE else [])
 
 
 def verifier_for(claim: NeverClaim) -> tuple[str, list[str]]:
@@ -46,4 +46,4 @@ def verifier_for(claim: NeverClaim) -> tuple[str, list[str]]:
 def claim_flags(claim: NeverClaim) -> list[str]:
     if claim.name is None:
         return ["-E"]  # To be blocked for good is no error in itself.
-    return ["-a"] * bool(claim.tails) + ["-f"] * claim.is_fair + ["-N", claim.name]
+    return (["-a"] if claim.tails else []) + (["-f"] if claim.is_fair else []) + ["-N", claim.name]

@@ -49,6 +49,8 @@ class _Build:
 
 
 class Spin:
+    """Explicit-state search by `pan`: depth first, and nested for acceptance cycles."""
+
     name = "spin"
 
     def __init__(self, runner: Runner, cores: Quota, memory: Quota, *, is_one_file: bool) -> None:
@@ -180,13 +182,16 @@ class _Session:
     def _verifier(self, claim: NeverClaim, build: _Build, cancellation: CancellationToken) -> str:
         name, flags = commands.verifier_for(claim)
         if build != self.quick:
-            name += f"-{build.megabytes}" + "-O2" * build.is_optimised
-            name += "-bfs" * build.is_breadth_first
+            name += f"-{build.megabytes}" + ("-O2" if build.is_optimised else "")
+            if build.is_breadth_first:
+                name += "-bfs"
         flags += ["-O2" if build.is_optimised else "-O0", "-w", f"-DMEMLIM={build.megabytes}"]
         flags += commands.sizing_flags(self.spec)
-        flags += ["-DSAFETY"] * (build.is_breadth_first or not self.has_liveness)
+        if build.is_breadth_first or not self.has_liveness:
+            flags.append("-DSAFETY")
         # Partial order reduction would put other processes' steps into a shortest trail.
-        flags += ["-DBFS", "-DNOREDUCE"] * build.is_breadth_first
+        if build.is_breadth_first:
+            flags += ["-DBFS", "-DNOREDUCE"]
         with self.compiling:
             if name not in self.built:
                 self._compile(name, flags, cancellation, quickly=not build.is_optimised)
@@ -197,7 +202,7 @@ class _Session:
         self, name: str, flags: list[str], cancellation: CancellationToken, *, quickly: bool
     ) -> None:
         # The quick compiler has limits that the usual one has not.
-        for compiler in [self.tools.quick_compiler] * quickly + [self.tools.compiler]:
+        for compiler in ([self.tools.quick_compiler] if quickly else []) + [self.tools.compiler]:
             if compiler:
                 command = [compiler, *flags, "-o", name, "pan.c"]
                 if (completed := self._run(f"cc-{name}", command, cancellation)).code == 0:
@@ -208,7 +213,7 @@ class _Session:
         self, pan: str, claim: NeverClaim, limits: list[str], cancellation: CancellationToken
     ) -> Completed:
         command = [pan, "-n", *limits, f"-t{self._trail_suffix(claim)}"]
-        log = f"pan-{claim.name or 'search'}" + "-shorter" * ("-b" not in limits)
+        log = f"pan-{claim.name or 'search'}" + ("-shorter" if "-b" not in limits else "")
         return self._run(log, command + commands.claim_flags(claim), cancellation)
 
     def _read_trail(

@@ -37,6 +37,8 @@ class TooDeepError(ToolError):
 
 
 class Tlc:
+    """Explicit-state search by TLC, breadth first, after `pcal.trans`."""
+
     name = "tlc"
 
     def __init__(self, runner: Runner, cores: Quota, memory: Quota, *, is_alone: bool) -> None:

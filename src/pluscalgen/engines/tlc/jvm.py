@@ -40,7 +40,11 @@ class JavaJob:
 def _options(settings: JvmSettings) -> list[str]:
     queue = min(settings.megabytes * QUEUED_STATES_PER_MEGABYTE, 2**30)
     return [
-        *[f"-Dtlc2.tool.queue.DiskStateQueue.BufSize={queue}"] * settings.has_queue_in_memory,
+        *(
+            [f"-Dtlc2.tool.queue.DiskStateQueue.BufSize={queue}"]
+            if settings.has_queue_in_memory
+            else []
+        ),
         f"-Xmx{max(settings.megabytes, 16)}m",
         "-Xss16m",
         "-XX:+UseParallelGC",
@@ -112,6 +116,8 @@ class _WarmJvm:
 
 
 class Java:
+    """A pool of warm JVMs on one runner."""
+
     host_script = host.__file__
     jobs_per_jvm, megabytes_per_job = 120, 8
     """Each job leaks threads and about a megabyte, which must stay a small part of the heap."""

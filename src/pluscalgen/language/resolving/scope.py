@@ -41,6 +41,8 @@ class Context:
 
 
 class Scope(NamedTuple):
+    """The symbol table at one place in the file, and what is allowed there."""
+
     context: Context
     names: ChainMap[str, Meaning]
     family: str | None = None

@@ -33,7 +33,8 @@ def table_text() -> str:
         }
         for symbol, (action, target) in sorted(actions.items()):
             if action is Shift:
-                order += [target] * (target not in order)
+                if target not in order:
+                    order.append(target)
                 moves[symbol] = order.index(target)
             else:
                 reductions.setdefault(json.dumps(_reduction(target)), []).append(symbol)

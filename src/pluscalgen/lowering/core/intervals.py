@@ -40,6 +40,8 @@ _MIRRORED: dict[Operator, Operator] = {
 
 @dataclass
 class IntervalEvaluator:
+    """Abstract interpretation of terms over the domain of intervals."""
+
     ranges: Mapping[Variable, Interval]
     lasting: Container[Term] = ()
     """Facts about these are never forgotten."""

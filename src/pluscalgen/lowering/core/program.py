@@ -29,6 +29,8 @@ from pluscalgen.properties import Fairness
 
 @dataclass
 class Step:
+    """A guarded command, which is atomic: if `guard` holds, `body` may run to a Goto."""
+
     label: Label
     body: actions.Body
     guard: Term = TRUE
@@ -53,6 +55,8 @@ Layout: TypeAlias = tuple[Label | Group, ...]
 
 @dataclass(eq=False)
 class Family:
+    """Processes that share their code: one proctype, or one PlusCal process set."""
+
     name: str
     ids: Span
     """Process ids are consecutive across families. Those of the first are its own indexes."""
@@ -107,6 +111,8 @@ class Outcome:
 
 @dataclass
 class Program:
+    """The intermediate representation: guarded commands, and the claims about them."""
+
     description: tree.Description
     ids: Span
     """Of the user's processes: `ids.values[n]` is the id of process number `n`."""

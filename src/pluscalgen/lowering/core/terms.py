@@ -68,6 +68,8 @@ class Variable:
 
 @dataclass(eq=False)
 class Label:
+    """A value of the program counter. Each has one step."""
+
     name: str
     node: flow.Node | None = None
     """None for a step that the user did not write."""

@@ -28,6 +28,8 @@ from pluscalgen.properties import Acceptance, property_named
 
 
 class Claims:
+    """Adds the invariant or the liveness claim of each property of a request."""
+
     def __init__(self, program: Program, context: TranslationContext, request: Request) -> None:
         self.program, self.context, self.request = program, context, request
         self.ncs, self.cs = program.labels(is_ncs), program.labels(is_cs)

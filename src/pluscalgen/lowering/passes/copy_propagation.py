@@ -1,4 +1,4 @@
-"""Removes most temporaries again, so that steps read as a person would have written them."""
+"""Copy propagation: removes most temporaries, so that steps read as a person would write them."""
 
 from collections.abc import Callable
 from functools import cache, partial

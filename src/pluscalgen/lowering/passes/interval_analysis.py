@@ -1,4 +1,4 @@
-"""Works out what values the integers can have, and drops the checks that cannot fail.
+"""Interval analysis, with widening: bounds the integers, and drops the checks that cannot fail.
 
 A scalar local gets an interval at each step. Anything else gets one for the whole run.
 """
@@ -20,9 +20,9 @@ from pluscalgen.lowering.core.intervals import LARGEST_INTEGER, Facts, IntervalE
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.lowering.core.terms import DONE, Const, Interval, Label, Ref, Term, Variable
 
-EXACT_GROWTHS = 3
+WIDENING_DELAY = 3
 """After these, an interval that still grows jumps to a constant of the program."""
-GUESSED_GROWTHS = 8
+THRESHOLD_WIDENINGS = 8
 """After these, it jumps to the variable's limit."""
 MOST_VISITS = 30
 """After these, a step is taken to store anything. A value may creep along a chain of variables."""
@@ -57,8 +57,8 @@ class _Analysis:
         self.tracked = _tracked(program, precise)
         self.evaluator = IntervalEvaluator(self.ranges, self.tracked, precise)
         self.variables_in = cache(variables_in)
-        self.growths: Counter[object] = Counter()
-        self.landmarks = sorted(
+        self.widenings: Counter[object] = Counter()
+        self.thresholds = sorted(
             {
                 term.value
                 for term in subterms(*program.step_terms())
@@ -167,7 +167,7 @@ class _Analysis:
                 after[target] = value
                 new = old.hull(value)  # An `assert` may read it from outside.
             else:
-                new = self._grow(variable, limits, old, (self.gives_up and limits) or value)
+                new = self._widen(variable, limits, old, (self.gives_up and limits) or value)
             if new != old:
                 self.ranges[variable] = new
                 for place in self.readers.pop(variable, ()):
@@ -184,15 +184,17 @@ class _Analysis:
             if known.low < old.low or known.high > old.high:
                 # Every cycle has a loop head. Guessing elsewhere would undo what a test has shown.
                 limits = self.tracked[term].limits if label in self.loop_heads else None
-                entry[term] = self._grow((label, term), limits, old, known)
+                entry[term] = self._widen((label, term), limits, old, known)
                 self.worklist.add(self.order[label])
 
-    def _grow(self, key: object, limits: Interval | None, old: Interval, new: Interval) -> Interval:
+    def _widen(
+        self, key: object, limits: Interval | None, old: Interval, new: Interval
+    ) -> Interval:
         low, high = old.hull(new)
         if limits and (low, high) != old:
-            self.growths[key] += 1
-            if self.growths[key] > EXACT_GROWTHS:
-                stops = self.landmarks if self.growths[key] <= GUESSED_GROWTHS else []
+            self.widenings[key] += 1
+            if self.widenings[key] > WIDENING_DELAY:
+                stops = self.thresholds if self.widenings[key] <= THRESHOLD_WIDENINGS else []
                 floor, ceiling = limits.hull(Interval(low, high))
                 if low < old.low:
                     place = bisect_right(stops, low)

@@ -1,4 +1,4 @@
-"""Finds where locals are dead, so that leftover values do not multiply the states."""
+"""Live-variable analysis: resets dead locals, so that their values do not multiply the states."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial, reduce

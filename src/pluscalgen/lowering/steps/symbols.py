@@ -57,6 +57,8 @@ class Symbols:
 
 @dataclass(frozen=True)
 class TranslationContext:
+    """Where in the code lowering is: in which family, and with which loop variables."""
+
     symbols: Symbols
     family: tree.Family | None = None
     terms: Mapping[tree.Binder, Term] = field(default_factory=dict)

@@ -45,4 +45,4 @@ def _row(report: FileReport, names: list[str]) -> list[str]:
 def _inert(text: str) -> str:
     """A spreadsheet runs a cell that looks like a formula, unless an apostrophe comes first."""
     is_formula = _FORMULA.match(text) and not re.fullmatch(r"-[0-9]+(\.[0-9]+)?", text)
-    return "'" * bool(is_formula) + Terminal().clean(text)
+    return ("'" if is_formula else "") + Terminal().clean(text)

@@ -96,8 +96,8 @@ def closing_line(batch: Batch) -> str:
     counts = ", ".join(f"{n} {outcome}" for outcome, n in count(batch).items() if n)
     warned = sum(bool(warnings_of(report)) for report in batch.files)
     total = len(batch.files)
-    return f"{total} file{'s' * (total != 1)}: {counts}" + f"; {warned} with warnings" * bool(
-        warned
+    return f"{total} file{'s' * (total != 1)}: {counts}" + (
+        f"; {warned} with warnings" if warned else ""
     )
 
 

@@ -38,7 +38,7 @@ class MatrixCell(NamedTuple):
         """Outcomes that take more than `room` columns are only counted."""
         if isinstance(self.found, str):
             return _MARKS[self.found][ascii_only]
-        doubt = "~" * self.is_bounded
+        doubt = "~" if self.is_bounded else ""
         if isinstance(self.found, int):
             return f"{self.found}{doubt}"
         listed = (",".join(wording.compact(self.found)).replace(" ", "") or "none") + doubt
@@ -93,4 +93,4 @@ def legend(
         "not checked",
     )
     marks = [(_MARKS[word][ascii_only], word) for word in words if word in used]
-    return marks + [("#n", "n outcomes")] * ("#" in used)
+    return marks + ([("#n", "n outcomes")] if "#" in used else [])

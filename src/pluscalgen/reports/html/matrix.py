@@ -89,4 +89,4 @@ def _spelt(value: PropertyValue) -> str:
     if not isinstance(value, list):
         return str(value)
     items = wording.compact(value)
-    return ", ".join(items[:_MOST_VALUES] + ["…"] * (len(items) > _MOST_VALUES)) or "none"
+    return ", ".join(items[:_MOST_VALUES] + (["…"] if len(items) > _MOST_VALUES else [])) or "none"

@@ -82,7 +82,7 @@ class PageModel:
     def _move(self, before: State, step: Step) -> dict[str, Any]:
         context, kind = self._inspector.context, step_kind(step)
         label = "" if step.flush else context.label(before, step.process)
-        notes = [*step_details(context, before, step), *["waits"] * (kind == "waits")]
+        notes = [*step_details(context, before, step), *(["waits"] if kind == "waits" else [])]
         if kind == "fails" and step.fault:
             notes.append(f"fails: {step.fault.reason.replace('`', '')}")
         return {

@@ -72,7 +72,8 @@ def _algorithm(description: Description, title: str, numbered: bool) -> str:
     for first in range(0, len(families), width):
         group = families[first : first + width]
         lanes = [each.printed(numbered=numbered) for each in group]
-        lines += [r"\hline"] * bool(lines)
+        if lines:
+            lines.append(r"\hline")
         lines += [_row(*(_bold(text(each.heading)) for each in group)), r"\hline"]
         lines += (_row(*map(code, cells)) for cells in zip_longest(*lanes, fillvalue=""))
     return _tabular("|".join("l" * width), lines, title)
@@ -90,7 +91,7 @@ def _verdicts(result: Result) -> str:
 
 def _exhibit(exhibit: Exhibit) -> str:
     table = scenario(exhibit.trace)
-    columns = "r|" + "l" * len(table.processes) + "|" * bool(table.headings)
+    columns = "r|" + "l" * len(table.processes) + ("|" if table.headings else "")
     columns += "c" * len(table.headings)
     head = [_row("", *(_bold(text(name)) for name in table.processes), *map(code, table.headings))]
     rows = list(_rows(table))
@@ -100,7 +101,7 @@ def _exhibit(exhibit: Exhibit) -> str:
         _tabular(
             columns,
             [*head, r"\hline", *rows[first : first + size]],
-            exhibit.caption + " (continued)" * bool(first),
+            exhibit.caption + (" (continued)" if first else ""),
         )
         for first in range(0, len(rows), size)
     ]
@@ -114,7 +115,11 @@ def _rows(table: Scenario) -> Iterator[str]:
     taken = sum(len(name) + 2 for name in table.headings)
     room = max((_SCENARIO_WIDTH - taken) // max(len(table.processes), 1), _NARROWEST_LANE)
     for place, row in enumerate(table.rows):
-        before = rf"{loop} \hline " if place == table.loop_row else r"\hline " * (row.kind == "end")
+        before = (
+            rf"{loop} \hline "
+            if place == table.loop_row
+            else (r"\hline " if row.kind == "end" else "")
+        )
         actions = (_action(each, row.kind == "end", room) for each in row.actions)
         line = before + _row(str(row.number or ""), *actions, *map(_reading, row.shown))
         yield f"{line} {loop}" if place + 1 == table.loop_row == len(table.rows) else line
@@ -134,7 +139,7 @@ def _action(action: StepText, is_end: bool, room: int) -> str:
     notes = [rf"\emph{{{text(line)}}}" for line in wrap(remark, room + room // 3) if line]
     if len(action.text + remark) <= room:
         return " ".join(lines + notes)
-    return _stacked(lines + [r"\quad" * bool(lines) + note for note in notes])
+    return _stacked(lines + [(r"\quad" if lines else "") + note for note in notes])
 
 
 def _reading(reading: Reading) -> str:

@@ -38,9 +38,11 @@ class PlusCalSpec:
         liveness = [claim for claim in program.liveness if claim.name in properties]
         safety = dict.fromkeys(name for name in invariant_names(program) if name in wanted)
         invariants = [names["claim", name] for name in safety]
-        invariants += ["ReportCuts"] * bool(program.halts)
-        invariants += ["ReportOutcomes"] * bool(program.outcome and "outcomes" in properties)
-        invariants[:0] = ["ReportOvertaken"] * ("overtaking" in properties)
+        if program.halts:
+            invariants.append("ReportCuts")
+        if program.outcome and "outcomes" in properties:
+            invariants.append("ReportOutcomes")
+        invariants[:0] = ["ReportOvertaken"] if "overtaking" in properties else []
         return render(
             "tlc.cfg.j2",
             specification=_SPECIFICATIONS[liveness[0].fairness] if liveness else "Spec",

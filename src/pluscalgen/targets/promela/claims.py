@@ -40,12 +40,12 @@ class ClaimPrinter:
     def __init__(self, printer: Printer, has_setup: bool) -> None:
         self.printer = printer
         self.program, self.names = printer.words.program, printer.words.names
-        self.alive = [f"!{self.names['halted']}"] * bool(printer.words.halts)
-        self.ready = [self.names["started"]] * has_setup + self.alive
+        self.alive = [f"!{self.names['halted']}"] if printer.words.halts else []
+        self.ready = ([self.names["started"]] if has_setup else []) + self.alive
 
     def claims(self) -> list[NeverClaim]:
         program = self.program
-        safety = [*program.safety, *["outcomes"] * bool(program.outcome)]
+        safety = [*program.safety, *(["outcomes"] if program.outcome else [])]
         separate = safety if len(safety) <= limits.MOST_SAFETY_CLAIMS else []
         claims = [
             self._safety(name, [name], claim_comment(program.description, name))

@@ -60,7 +60,8 @@ def _without_events(program: Program, claim: Liveness, change_bits: list[Ref]) -
     """A bit flips at each event. The events stop exactly when the bit settles, on either value."""
     if claim.often:
         bit = _flip_at(program, claim.often, CHANGE_BIT, "flips when a shared variable changes")
-        change_bits += [bit] * claim.often.writes
+        if claim.often.writes:
+            change_bits.append(bit)
         # A claim that waits for the flips itself can send a fair search round in circles for good.
         # The processes `Settled` of the template make fairness demand them instead.
         note = "set by a process that bets on the changes being over"
@@ -70,7 +71,8 @@ def _without_events(program: Program, claim: Liveness, change_bits: list[Ref]) -
         return [claim]
     note = f"flips at each step that counts for {claim.name}"
     bit = _flip_at(program, claim.never, f"{claim.name.removesuffix('_free')}_bit", note)
-    change_bits += [bit] * claim.never.writes
+    if claim.never.writes:
+        change_bits.append(bit)
     return [
         replace(claim, never=None, stays=both(claim.stays, each)) for each in (bit, negate(bit))
     ]

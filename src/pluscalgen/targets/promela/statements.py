@@ -9,10 +9,10 @@ from pluscalgen.lowering.core.program import Family, Step
 from pluscalgen.lowering.core.terms import DONE, TRUE, Binary, Const, Label, Ref, Term
 from pluscalgen.targets import structuring
 from pluscalgen.targets.promela import limits
+from pluscalgen.targets.promela.alternatives import Option, options_of
 from pluscalgen.targets.promela.blocks import any_between, selection, wrapped
 from pluscalgen.targets.promela.expressions import Printer
 from pluscalgen.targets.promela.observers import NoticedStore
-from pluscalgen.targets.promela.options import Option, options_of
 from pluscalgen.targets.rendering import indented
 from pluscalgen.targets.text import comment
 
@@ -35,7 +35,7 @@ class FamilyPrinter:
             g.label is DONE for s in self.family.steps.values() for g in actions.gotos(s.body)
         )
         # A process that really ended would be removed in a step of its own, which adds states.
-        return self._items(items) + ["end: false"] * ends
+        return self._items(items) + (["end: false"] if ends else [])
 
     def _items(self, items: list[structuring.Item]) -> list[str]:
         lines: list[str] = []
@@ -99,7 +99,7 @@ class FamilyPrinter:
     def _opening(self, step: Step, guard: Term) -> list[str]:
         line = START_LINE if self.family.origin else FLUSH_LINE
         line = step.label.statement.position.line if step.label.statement else line
-        return [f"{self.printer.text(guard)};"] * (guard != TRUE) + [f"step({line});"]
+        return ([f"{self.printer.text(guard)};"] if guard != TRUE else []) + [f"step({line});"]
 
     def _d_step(self, step: Step, option: Option) -> list[str]:
         lines = self._opening(step, option.guard)
@@ -149,7 +149,7 @@ class FamilyPrinter:
 
     def _if(self, condition: Term, then: list[str], otherwise: list[str]) -> list[str]:
         first = [f"{self.printer.text(condition)}{' ->' * bool(then)}", *then]
-        return selection([first, ["else" + " ->" * bool(otherwise), *otherwise]])
+        return selection([first, ["else" + (" ->" if otherwise else ""), *otherwise]])
 
     def _action(self, action: Action, item: structuring.PlainStep | None) -> list[str]:
         text = self.printer.text

@@ -77,6 +77,8 @@ class ProofGoal:
 
 @dataclass(frozen=True, eq=False)
 class System:
+    """A symbolic transition system over Z3 terms, with the goals to prove of it."""
+
     description: tree.Description
     cells: list[StateVariable]
     locations: list[list[ControlPoint]]

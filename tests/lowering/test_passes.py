@@ -1,0 +1,31 @@
+"""Each pass on a small program. A fixture has the YAML, and the core program before and after."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from pluscalgen.language.loader import load_text
+from pluscalgen.lowering.pipeline import REQUEST_PASSES, SHARED_PASSES, build_steps
+from pluscalgen.lowering.request import Request
+from pluscalgen.targets.core_text import print_core
+from support.golden import assert_golden
+
+FIXTURES = Path(__file__).parent / "fixtures"
+PASSES = (*SHARED_PASSES, *REQUEST_PASSES)
+
+
+@pytest.mark.parametrize("tested", PASSES, ids=lambda each: each.name)
+def test_before_and_after(tested):
+    path = FIXTURES / f"{tested.name.replace(' ', '-')}.txt"
+    source = path.read_text(encoding="utf-8").partition("--- before\n")[0]
+    names = re.search(r"# properties:(.*)", source)[1].split()
+    request = Request(tuple(names), merge=True)
+    program, symbols = build_steps(load_text(source, path.name), ignore_bounds=False)
+    for each in PASSES[: PASSES.index(tested)]:
+        each.run(program, symbols, request)
+    before = print_core(program)
+    tested.run(program, symbols, request)
+    after = print_core(program)
+    assert after != before
+    assert_golden(path, f"{source}--- before\n{before}--- after\n{after}")

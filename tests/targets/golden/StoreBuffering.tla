@@ -1,0 +1,152 @@
+----------------------------- MODULE StoreBuffering -----------------------------
+\* Store buffering
+\* Machine: atomicity access, memory tso with buffers of 4, scheduler parallel.
+\* Each label is one atomic step. A label such as line12 points into the description.
+EXTENDS Integers, Sequences, TLC
+
+\* The newest buffered write to cell k of variable v, or else the value in memory.
+RECURSIVE Load(_, _, _, _)
+Load(entries, v, k, memory) ==
+  IF Len(entries) = 0 THEN memory
+  ELSE LET w == entries[Len(entries)]
+       IN IF w[1] = v /\ w[2] = k THEN w[3]
+          ELSE Load(SubSeq(entries, 1, Len(entries) - 1), v, k, memory)
+
+(* --algorithm StoreBuffering {
+  variables
+    x = 0;
+    y = 0;
+    r = 0;
+    r_2 = 0;
+    buffer = [p_2 \in 1..2 |-> <<>>];  \* writes on their way: <<variable, index, value>>
+    halted = "no";  \* or why the last step leads nowhere
+
+  fair process (p = 1)
+  {
+    line13:
+      if (Len(buffer[1]) < 4) { buffer[1] := Append(buffer[1], <<"x", 0, 1>>) }
+      else { halted := "buffer" };
+    line13_2: r := Load(buffer[1], "y", 0, y);
+  }
+
+  fair process (q = 2)
+  {
+    line14:
+      if (Len(buffer[2]) < 4) { buffer[2] := Append(buffer[2], <<"y", 0, 1>>) }
+      else { halted := "buffer" };
+    line14_2: r_2 := Load(buffer[2], "x", 0, x);
+  }
+
+  \* One for each process above, in the same order. It moves the oldest write to memory.
+  fair process (Store_buffer \in 3..4)
+  {
+    flush:
+      await Len(buffer[self - 2]) > 0;
+      if (Head(buffer[self - 2])[1] = "y") { y := Head(buffer[self - 2])[3] }
+      else { x := Head(buffer[self - 2])[3] };
+      buffer[self - 2] := Tail(buffer[self - 2]);
+      goto flush;
+  }
+} *)
+\* BEGIN TRANSLATION - the hash of the PCal code: PCal-5331fcffa95c815c9201ad2334e1427b
+VARIABLES x, y, r, r_2, buffer, halted, pc
+
+vars == << x, y, r, r_2, buffer, halted, pc >>
+
+ProcSet == {1} \cup {2} \cup (3..4)
+
+Init == (* Global variables *)
+        /\ x = 0
+        /\ y = 0
+        /\ r = 0
+        /\ r_2 = 0
+        /\ buffer = [p_2 \in 1..2 |-> <<>>]
+        /\ halted = "no"
+        /\ pc = [self \in ProcSet |-> CASE self = 1 -> "line13"
+                                        [] self = 2 -> "line14"
+                                        [] self \in 3..4 -> "flush"]
+
+line13 == /\ pc[1] = "line13"
+          /\ IF Len(buffer[1]) < 4
+                THEN /\ buffer' = [buffer EXCEPT ![1] = Append(buffer[1], <<"x", 0, 1>>)]
+                     /\ UNCHANGED halted
+                ELSE /\ halted' = "buffer"
+                     /\ UNCHANGED buffer
+          /\ pc' = [pc EXCEPT ![1] = "line13_2"]
+          /\ UNCHANGED << x, y, r, r_2 >>
+
+line13_2 == /\ pc[1] = "line13_2"
+            /\ r' = Load(buffer[1], "y", 0, y)
+            /\ pc' = [pc EXCEPT ![1] = "Done"]
+            /\ UNCHANGED << x, y, r_2, buffer, halted >>
+
+p == line13 \/ line13_2
+
+line14 == /\ pc[2] = "line14"
+          /\ IF Len(buffer[2]) < 4
+                THEN /\ buffer' = [buffer EXCEPT ![2] = Append(buffer[2], <<"y", 0, 1>>)]
+                     /\ UNCHANGED halted
+                ELSE /\ halted' = "buffer"
+                     /\ UNCHANGED buffer
+          /\ pc' = [pc EXCEPT ![2] = "line14_2"]
+          /\ UNCHANGED << x, y, r, r_2 >>
+
+line14_2 == /\ pc[2] = "line14_2"
+            /\ r_2' = Load(buffer[2], "x", 0, x)
+            /\ pc' = [pc EXCEPT ![2] = "Done"]
+            /\ UNCHANGED << x, y, r, buffer, halted >>
+
+q == line14 \/ line14_2
+
+flush(self) == /\ pc[self] = "flush"
+               /\ Len(buffer[self - 2]) > 0
+               /\ IF Head(buffer[self - 2])[1] = "y"
+                     THEN /\ y' = Head(buffer[self - 2])[3]
+                          /\ x' = x
+                     ELSE /\ x' = Head(buffer[self - 2])[3]
+                          /\ y' = y
+               /\ buffer' = [buffer EXCEPT ![self - 2] = Tail(buffer[self - 2])]
+               /\ pc' = [pc EXCEPT ![self] = "flush"]
+               /\ UNCHANGED << r, r_2, halted >>
+
+Store_buffer(self) == flush(self)
+
+(* Allow infinite stuttering to prevent deadlock on termination. *)
+Terminating == /\ \A self \in ProcSet: pc[self] = "Done"
+               /\ UNCHANGED vars
+
+Next == p \/ q
+           \/ (\E self \in 3..4: Store_buffer(self))
+           \/ Terminating
+
+Spec == /\ Init /\ [][Next]_vars
+        /\ WF_vars(p)
+        /\ WF_vars(q)
+        /\ \A self \in 3..4 : WF_vars(Store_buffer(self))
+
+Termination == <>(\A self \in ProcSet: pc[self] = "Done")
+
+\* END TRANSLATION - the hash of the generated TLA code (remove to silence divergence warnings): TLA-7e777f2da9b2bc7b84c344430e5c70a4
+
+\* As a CONSTRAINT, this ends a run at a step that fails or would pass a limit. The step stays
+\* enabled, so a limit never looks like a deadlock or like starvation.
+Running == halted = "no"
+
+\* Spec lets a process stay in its non-critical section (the label ends in ":-"). This does not.
+NoLingering ==
+  /\ Init /\ [][Next]_vars
+  /\ WF_vars(p)
+  /\ WF_vars(q)
+  /\ \A self \in 3..4 : WF_vars(Store_buffer(self))
+
+\* Until all have ended, ncs or cs steps are taken or shared variables change.
+DeadlockFree == []<>(\A p_2 \in 1..2 : pc[p_2] = "Done")
+    \/ []<><<~UNCHANGED <<x, y>>>>_vars
+
+\* The invariants below always hold. They print what the search comes across, each thing once.
+ASSUME TLCSet(1, {})
+Once(v) == v \in TLCGet(1) \/ (TLCSet(1, TLCGet(1) \cup {v}) /\ PrintT(v))
+ReportCuts == Running \/ Once(<<"halted", halted>>)
+ReportOutcomes == (Running /\ (\A p_2 \in 1..2 : pc[p_2] = "Done") /\ (\A p_2 \in 1..2 : Len(buffer[p_2]) = 0)) => Once(<<"outcome", r, r_2>>)
+=============================================================================
+\* Exported by pluscalgen, checksum 84ce0fc5cfea.

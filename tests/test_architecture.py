@@ -1,0 +1,88 @@
+"""The rules of docs/architecture.md that a program can check."""
+
+import ast
+import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pluscalgen
+
+LAYERS = [
+    {"version", "errors", "results", "resources", "cancellation", "properties"},
+    {"components", "files", "catalogue", "language"},
+    {"counterexample", "loading"},
+    {"interpreter", "lowering"},
+    {"targets"},
+    {"runners"},
+    {"engines"},
+    {"traces"},
+    {"checking", "proving", "diagrams"},
+    {"simulation"},
+    {"reports"},
+    {"api"},
+    {"cli", "__init__"},
+    {"__main__"},
+]
+ROOT = Path(pluscalgen.__file__).parent
+SOURCES = {
+    file.relative_to(ROOT).as_posix(): ast.parse(file.read_text(encoding="utf-8"))
+    for file in ROOT.rglob("*.py")
+}
+
+
+def found(kind):
+    return [
+        (file, n) for file, tree in SOURCES.items() for n in ast.walk(tree) if isinstance(n, kind)
+    ]
+
+
+def imports():
+    """Each file, with the dotted path of each thing that it imports from the package."""
+    for file, node in found(ast.ImportFrom):
+        package, *path = node.module.split(".")
+        yield from ((file, [*path, each.name]) for each in node.names if package == "pluscalgen")
+
+
+def test_imports_point_one_way():
+    level = {name: number for number, names in enumerate(LAYERS) for name in names}
+    for file, (other, *_) in imports():
+        own = file.split("/")[0].removesuffix(".py")
+        assert other == own or level[other] < level[own], f"{file} imports {other}"
+
+
+def test_no_modules_import_each_other():
+    graph = defaultdict(set)
+    for file, path in imports():
+        graph[file] |= {f"{'/'.join(each)}.py" for each in (path, path[:-1])} & set(SOURCES)
+    assert len(list(TopologicalSorter(graph).static_order())) > len(LAYERS)
+
+
+def test_every_match_is_exhaustive():
+    """But for those on raw text: a parser's node, an engine's report, the name of a format."""
+    open_subjects = {
+        ast.unparse(node.subject)
+        for _, node in found(ast.Match)
+        if ast.unparse(node.cases[-1].body[0]).split("(")[0] != "assert_never"
+    }
+    assert open_subjects == {"term.kind", "report", "output_format"}
+
+
+def test_only_the_memory_models_know_their_names():
+    files = {file for file, node in found(ast.Constant) if node.value in ("sc", "tso")}
+    assert files == {"language/machine.py", "interpreter/memory.py", "lowering/memory.py"}
+
+
+def test_classes_share_a_name_only_with_their_counterparts():
+    """The tree and the core program have some, the two memory models, and the two printers."""
+    places = defaultdict(set)
+    for file, node in found(ast.ClassDef):
+        places[node.name].add(re.sub(r"^(targets/\w+|lowering/core)/.*", r"\1", file))
+    counterparts = [
+        {"language/tree.py", "lowering/core"},
+        {"interpreter/state.py", "lowering/core"},
+        {"interpreter/memory.py", "lowering/memory.py"},
+        {"targets/pluscal", "targets/promela"},
+    ]
+    shared = {n: p for n, p in places.items() if len(p) > 1 and not n.startswith("_")}
+    assert {name: files for name, files in shared.items() if files not in counterparts} == {}
