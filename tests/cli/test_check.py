@@ -24,7 +24,7 @@ def test_json_has_the_promised_shape():
         {"tlc": "violated", "spin": "violated"},
     )
     assert (mutex["trace"]["initial"], mutex["trace"]["loop_start"]) == ({"busy": 0}, None)
-    first = {"process": "P[0]", "line": 9, "statement": "ncs", "state": {"busy": 0}}
+    first = {"process": "P[0]", "line": 16, "statement": "ncs", "state": {"busy": 0}}
     assert first.items() <= mutex["trace"]["steps"][0].items()
     assert (overtaking["status"], overtaking["value"]) == ("violated", "unbounded")
 
@@ -73,8 +73,8 @@ def test_bad_input_has_its_place_a_caret_and_a_suggestion(tmp_path):
     done = pluscalgen("check", "lock.yaml", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.splitlines() == [
-        "lock.yaml:11:9: unknown name 'bussy'",
-        "    bussy := 1",
+        "lock.yaml:18:9: unknown name 'bussy'",
+        "    bussy := 1  # before either does this",
         "    ^^^^^ did you mean 'busy'?",
     ]
 

@@ -66,7 +66,7 @@ def test_the_strategy_gives_descriptions_that_load(text):
 
 
 def test_every_kind_of_node_occurs(nodes):
-    kinds = {*tree.Expression.__subclasses__(), *tree.Statement.__subclasses__()}
+    kinds = {*tree.ExpressionNode.__subclasses__(), *tree.StatementNode.__subclasses__()}
     assert kinds - set(map(type, nodes)) == set()
 
 

@@ -44,7 +44,7 @@ def test_the_table():
     assert done.returncode == 0
     assert "✓ mutex proved never two processes in cs together Z3" in lines
     assert "I1 no_ticket: np = 0 <-> (p@ncs or p1)" in lines
-    assert "10 p1: np := nq + 1 ✓ · ✓ ✓" in lines
+    assert "19 p1: np := nq + 1 ✓ · ✓ ✓" in lines
     assert "They imply mutex and assertions." in " ".join(lines)
     assert max(map(len, done.stdout.splitlines())) <= 80
 
@@ -53,8 +53,8 @@ def test_a_step_that_breaks_an_invariant_in_ascii():
     done = pluscalgen("prove", BAKERY, "--no-search", PYTHONIOENCODING="ascii")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert done.returncode == 3
-    assert "10 p1: np := nq + 1 x . + ." in lines
-    assert "? no_ticket is not kept when p takes `np := nq + 1` on line 10" in lines
+    assert "19 p1: np := nq + 1 x . + ." in lines
+    assert "? no_ticket is not kept when p takes `np := nq + 1` on line 19" in lines
     assert {"p is at p1 p2", "nq -1 ."} <= set(lines)
     assert "need not be reachable" in " ".join(lines)
 

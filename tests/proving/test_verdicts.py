@@ -174,7 +174,7 @@ def test_an_equation_is_guessed():
 
 
 def test_spacer_goes_beyond_the_guesses(monkeypatch):
-    monkeypatch.setattr(attempt.Search, "_learn", lambda *_: ())
+    monkeypatch.setattr(attempt.Strategies, "_learn", lambda *_: ())
     proof = proof_of(single("x: 0, y: 0", "loop: y += 1; x += y", "a: x >= 0"))
     assert statuses(proof)["a"] == "proved"
     assert any("y" in fact for fact in proof.facts)
@@ -195,7 +195,7 @@ def test_no_proposal_is_trusted(monkeypatch):
         yield [system.symbols[1] <= 5]
         yield {system.claims["b"]: ConcretePath((0, 0), ())}
 
-    monkeypatch.setattr(attempt.Search, "leads", lies)
+    monkeypatch.setattr(attempt.Strategies, "leads", lies)
     proof = proof_of(single("x: 0", "loop: x += 1", "a: x != 7, b: x != -7"))
     assert statuses(proof) == {"assertions": "proved", "a": "unknown", "b": "unknown"}
     assert "does not replay" in proof.result.properties["b"].reason

@@ -14,7 +14,7 @@ from pluscalgen.cli.batch_formats import show_batch
 from pluscalgen.language.loader import load_file
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.reports.batch.csv_report import render_csv
-from pluscalgen.reports.batch.discrepancies import finding
+from pluscalgen.reports.batch.discrepancies import discrepancy
 from pluscalgen.reports.batch.json_report import batch_to_json
 from pluscalgen.reports.batch.junit import render_junit
 from pluscalgen.reports.batch.markdown import render_markdown
@@ -128,7 +128,7 @@ def test_an_unexpected_invariant_is_not_hidden_by_the_others():
 
 def test_the_command_repeats_the_overrides_and_picks_a_surprising_outcome():
     report = checked("-f.yaml", outcomes=([[0, False], [1, True]], [[0, True], [1, True]]))
-    found = finding(report, "outcomes", Overrides({"N": 3, "B": True}, memory="tso"))
+    found = discrepancy(report, "outcomes", Overrides({"N": 3, "B": True}, memory="tso"))
     assert found.why == "it can also end as (0, true); no run that was searched ends as (0, false)"
     assert found.command == (
         "pluscalgen check ./-f.yaml -p outcomes --outcome=0,true -D N=3 -D B=true --memory tso"
@@ -136,7 +136,7 @@ def test_the_command_repeats_the_overrides_and_picks_a_surprising_outcome():
 
 
 def test_no_trace_is_promised_for_what_holds():
-    assert not finding(checked("f", mutex=("violated", "holds")), "mutex", Overrides()).command
+    assert not discrepancy(checked("f", mutex=("violated", "holds")), "mutex", Overrides()).command
 
 
 def test_json_has_the_report_of_check_or_an_error(batch):

@@ -40,7 +40,7 @@ def test_values_are_kept_even_when_they_are_zero_or_empty():
 def test_a_finite_trace():
     trace = trace_json("lock-variable", "mutex")
     assert (trace["initial"], trace["loop_start"], len(trace["steps"])) == ({"busy": 0}, None, 6)
-    first = {"process": "P[0]", "line": 9, "statement": "ncs", "state": {"busy": 0}}
+    first = {"process": "P[0]", "line": 16, "statement": "ncs", "state": {"busy": 0}}
     assert trace["steps"][0] == first
 
 

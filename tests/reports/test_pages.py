@@ -69,7 +69,7 @@ def test_stepping_lights_code_values_table_and_diagram(visit, lock_page):
     for _ in range(5):
         viewer.get_by_role("button", name="Next").click()
     assert status(viewer).startswith("Step 5 of 6: P[1] runs busy := 1")
-    assert texts(viewer, ".line.current") == ["busy := 1", "cs"]
+    assert texts(viewer, ".line.current") == ["busy := 1 # before either does this", "cs"]
     assert texts(viewer, ".variables .changed dd") == ["0 → 1"]
     assert texts(viewer, "[aria-current] th") == ["5"]
     assert viewer.locator(".edge.walked").count() == 5

@@ -20,9 +20,9 @@ def nested(wrap, depth):
 
 
 def spec(head, code):
-    return print_promela(
-        lower(program(head, "{r: 0}", p=code), Request(("assertions", "safe")))
-    ).text
+    loaded = program(head, "{r: 0}", p=code)
+    names = ("assertions", *(each.name for each in loaded.invariants))
+    return print_promela(lower(loaded, Request(names))).text
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_the_single_reference_rule(code, is_noted):
 
 def test_the_note_names_the_first_statement_and_the_remedy():
     note = single_reference_note(case("bakery-two"))
-    assert note.startswith("line 10: `np := nq + 1`")
+    assert note.startswith("line 19: `np := nq + 1`")
     assert "--atomicity access" in note
     assert single_reference_note(case("bakery-two-split")) is None
 

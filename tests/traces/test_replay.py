@@ -112,7 +112,7 @@ def test_errors_say_where_the_engine_and_the_interpreter_part():
     wrong = (*claim.steps[:2], replace(claim.steps[2], values={busy: 2}))
     with pytest.raises(ReplayError, match=r"step 3 of 3 .*P\[0\] moves, busy becomes 1, not 2"):
         replay(description, replace(claim, steps=wrong), [MUTEX])
-    with pytest.raises(ReplayError, match=r"P\[1\] has no step at line 3.*is at line 9"):
+    with pytest.raises(ReplayError, match=r"P\[1\] has no step at line 3.*is at line 16"):
         replay(description, replace(claim, steps=(ObservedStep(1, line=3),)), [MUTEX])
     with pytest.raises(ReplayError, match="start state"):
         replay(description, replace(claim, initial={busy: 1}), [MUTEX])

@@ -59,7 +59,7 @@ def discrepancy(report: FileReport, name: str, overrides: Overrides) -> Discrepa
     return Discrepancy((name,), comparison.outcome, claim, why, command, verdict.trace)
 
 
-def findings(report: FileReport, overrides: Overrides) -> list[Discrepancy]:
+def discrepancies_of(report: FileReport, overrides: Overrides) -> list[Discrepancy]:
     """One time limit, or one missing `cs`, is told once."""
     alike: dict[tuple[str, str, str], list[Discrepancy]] = {}
     for name, comparison in report.comparisons.items():

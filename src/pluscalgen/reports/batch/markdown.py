@@ -4,7 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.reports.batch.discrepancies import closing_line, engines_line, findings, warnings_of
+from pluscalgen.reports.batch.discrepancies import (
+    closing_line,
+    discrepancies_of,
+    engines_line,
+    warnings_of,
+)
 from pluscalgen.reports.batch.matrix import MatrixCell, columns_of, legend, row_of
 from pluscalgen.reports.escaping import markdown
 from pluscalgen.reports.terminal import Terminal
@@ -65,7 +70,7 @@ def _cell(cell: MatrixCell) -> str:
 
 
 def _remarks(report: FileReport, overrides: Overrides) -> Iterator[str]:
-    found, warnings = findings(report, overrides), warnings_of(report)
+    found, warnings = discrepancies_of(report, overrides), warnings_of(report)
     if found or warnings or report.error:
         yield f"### {_text(report.file)}: {report.outcome}"
     if report.error:

@@ -4,7 +4,12 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.reports.batch.discrepancies import closing_line, engines_line, findings, warnings_of
+from pluscalgen.reports.batch.discrepancies import (
+    closing_line,
+    discrepancies_of,
+    engines_line,
+    warnings_of,
+)
 from pluscalgen.reports.batch.matrix import HEADINGS, MatrixCell, columns_of, legend, row_of
 from pluscalgen.reports.terminal import Terminal, columns
 from pluscalgen.results import Batch, FileReport
@@ -129,7 +134,7 @@ def _filled(items: Iterable[str], width: int) -> list[str]:
 def _remarks(report: FileReport, overrides: Overrides, terminal: Terminal) -> list[str]:
     # Errors and commands are not wrapped: one has a caret to keep in place, the other is copied.
     lines = [f"    {terminal.clean(line)}" for line in report.error.split("\n") if line]
-    for each in findings(report, overrides):
+    for each in discrepancies_of(report, overrides):
         first, *rest = terminal.paragraph(f"{', '.join(each.properties)}: {each.sentence}", " " * 6)
         lines += [first[2:], *rest]
         if each.command:
