@@ -150,6 +150,8 @@ def growth(folder: Path, runs: int) -> None:
         ("bakery", "tlc", 3),
     ):
         for n in range(2, largest + 1):
+            if (entry, engine, n) in (("filter", "spin", 5), ("filter", "tlc", 4)):
+                continue  # These have rows of their own.
             command = ours("check", entry, "-D", f"N={n}", *LOCK, "--engine", engine)
             (result,) = medians(runs, partial(measure, command, folder))
             states = (f"{each:,}" for each in our_states(result).values())

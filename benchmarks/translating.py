@@ -60,6 +60,13 @@ def _seconds(text: str) -> float:
     return time.perf_counter() - started
 
 
+def _turn(small: str, large: str) -> tuple[float, float]:
+    """Small runs surround the large one and take as long, so a drift in speed hits both."""
+    before = [_seconds(small) for _ in range(5)]
+    seconds = _seconds(large)
+    return statistics.mean(before + [_seconds(small) for _ in range(5)]), seconds
+
+
 def _megabytes(text: str) -> float:
     """The peak of Python's heap. Tracing it is slow, so it has a run of its own."""
     gc.collect()
@@ -75,7 +82,7 @@ def rows(runs: int) -> Iterator[tuple[str, ...]]:
     _translate(_statements(3))  # Reads the parser's table and the templates.
     for title, (shape, size) in SHAPES.items():
         texts = [shape(size), shape(10 * size)]
-        turns = [[_seconds(each) for each in texts] for _ in range(runs)]
+        turns = [_turn(*texts) for _ in range(runs)]
         seconds = [statistics.median(each) for each in zip(*turns, strict=True)]
         cells = [title, f"{size:,} and {10 * size:,}"]
         for small, large in (seconds, map(_megabytes, texts)):
