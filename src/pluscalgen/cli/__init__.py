@@ -1,5 +1,7 @@
 """The command line. Each command lives in a module that is imported only when it is used."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -67,6 +69,9 @@ def _leave(number: int, _frame: FrameType | None) -> None:
 
 
 def main() -> None:
+    # A long trace is millions of objects, and a full collection of them cannot be interrupted.
+    gc.set_threshold(20_000, 20, 100)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, _leave)
     # A script's background jobs start with SIGINT ignored, and a search can run for hours.
     signal.signal(signal.SIGINT, signal.default_int_handler)
