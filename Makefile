@@ -30,7 +30,8 @@ lint: .venv/installed-dev
 differential: .venv/installed-dev
 	cd tests && ../$(BIN)/python -m support.comparison --programs $(PROGRAMS) --mutants $(MUTANTS) --seed $(SEED) \
 		$(if $(SYNCHRONISATION),--synchronisation) $(if $(WEAK),--weak) \
-		$(if $(SYMMETRIC),--symmetric) $(if $(LARGE),--large) $(if $(EXPORTS),--exports)
+		$(if $(SYMMETRIC),--symmetric) $(if $(CROWDED),--crowded) $(if $(EXPORTS),--exports) \
+		$(if $(LARGE),--large) $(if $(OPTIMISED),--optimised $(OPTIMISED))
 
 bench: .venv/installed .venv/peers
 	$(BIN)/python benchmarks/run.py $(ROWS)

@@ -15,6 +15,7 @@ MISSING = {
         not (discovery.find_spin() and discovery.find_compiler())
         and "SPIN or a C compiler is not installed"
     ),
+    "clang": lambda: not shutil.which("clang") and "clang is not installed",
     "cvc5": lambda: not shutil.which("cvc5") and "cvc5 is not installed",
     "latex": lambda: not shutil.which("pdflatex") and "pdflatex is not installed",
     "browser": lambda: not find_chromium() and "Chromium is not installed",

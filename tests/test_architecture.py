@@ -10,7 +10,7 @@ import pluscalgen
 
 LAYERS = [
     {"version", "errors", "displaying", "resources", "cancellation", "properties"},
-    {"results", "components"},
+    {"results", "components", "backstop"},
     {"files", "catalogue", "language"},
     {"counterexample"},
     {"interpreter", "lowering"},

@@ -158,7 +158,8 @@ def sweep(
     overrides = replace(loaded.overrides(), atomicity=None, memory=None, registers=None)
     options = Options(engine, runner, timeout, cache=cache, jobs=core_count())
     with job_pool(options, None, None) as pool:
-        return sweeping.sweep([_source(loaded)], chosen, overrides, _question(properties), pool)[0]
+        sources, question = [_source(loaded)], _question(properties)
+        return sweeping.sweep(sources, chosen, overrides, question, pool, timeout=timeout)[0]
 
 
 def fences(
@@ -174,10 +175,11 @@ def fences(
     """Finds the smallest sets of fences, for `memory`, or the description's buffers, or tso."""
     loaded, names = _loaded(description), _question(properties).properties
     own = loaded.machine.memory if loaded.machine.has_store_buffers else None
-    overrides = with_buffers(_source(loaded), replace(loaded.overrides(), memory=memory or own))
     options = Options(engine, runner, timeout, cache=cache, jobs=core_count())
+    overrides = replace(loaded.overrides(), memory=memory or own)
+    overrides = with_buffers(_source(loaded), overrides, options)
     with job_pool(options, None, None) as pool:
-        return find_fences(_source(loaded), overrides, names, pool, options.jobs)
+        return find_fences(_source(loaded), overrides, names, pool, options)
 
 
 def export(

@@ -1,6 +1,7 @@
 """Stops work that is under way: on a timeout, on Ctrl-C, or when its answer is no longer needed.
 
-A command is killed by a callback. Our own long computations call `checkpoint` as they go.
+A command is killed by a callback. Our own long computations call `checkpoint` as they go, and
+`backstop.py` deals with one that does not.
 """
 
 from __future__ import annotations
@@ -87,10 +88,10 @@ class CancellationToken:
 class TimeLimit:
     """The time that one file may take. Starting the engines' runner does not count."""
 
-    def __init__(self, seconds: float | None) -> None:
+    def __init__(self, seconds: float | None, reason: str | None = None) -> None:
         self._ended = CancellationToken()
         self.left = math.inf if seconds is None else seconds
-        self.reason = f"the time limit of {self.left:g} s was reached: raise --timeout"
+        self.reason = reason or f"the time limit of {self.left:g} s was reached: raise --timeout"
 
     def end(self) -> None:
         """Stops the work now, from any thread."""
@@ -112,16 +113,6 @@ class TimeLimit:
             finally:
                 timer.cancel()
                 self.left -= time.monotonic() - started
-
-    @contextmanager
-    def governing(self, parent: CancellationToken | None = None) -> Iterator[None]:
-        """For work that is usually over at once, so that even the shortest limit lets it finish."""
-        with (
-            self.running(parent) as cancellation,
-            cancellation.child(grace=GRACE_SECONDS) as later,
-            later.governing(),
-        ):
-            yield
 
 
 def _timer(seconds: float, action: Callable[[], None]) -> threading.Timer:

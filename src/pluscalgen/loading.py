@@ -1,11 +1,18 @@
 """Loads a description so that it can run, which for safe registers takes a search."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from pluscalgen.backstop import call_in_time
 from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit
 from pluscalgen.errors import ToolError
 from pluscalgen.language.loader import load_text
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Description
+
+_Value = TypeVar("_Value")
 
 
 def load_description(
@@ -25,8 +32,18 @@ def load_in_time(
     limit: TimeLimit,
     cancellation: CancellationToken | None = None,
 ) -> Description:
+    load = partial(load_description, source.text, source.file, overrides)
+    return read_in_time(source.file, load, limit, cancellation)
+
+
+def read_in_time(
+    file: str,
+    work: Callable[[], _Value],
+    limit: TimeLimit,
+    cancellation: CancellationToken | None = None,
+) -> _Value:
+    """Runs work on a file that comes before any search, so that a stop leaves nothing to report."""
     try:
-        with limit.governing(cancellation):
-            return load_description(source.text, source.file, overrides)
+        return call_in_time(work, limit, cancellation)
     except StoppedError as stop:
-        raise ToolError(f"{source.file} was still being read when {stop}") from None
+        raise ToolError(f"{file} was still being read when {stop}") from None

@@ -3,8 +3,7 @@
 import pytest
 
 from pluscalgen import catalogue
-from pluscalgen.checking import check as checking
-from pluscalgen.checking import planner, vacuity
+from pluscalgen.checking import planner, second_look, vacuity
 from pluscalgen.checking.check import check
 from pluscalgen.checking.options import Question
 from pluscalgen.language.loader import load_file, load_text
@@ -13,11 +12,6 @@ from pluscalgen.reports.json_report import result_to_json
 from pluscalgen.reports.text import render_result
 from support.cases import case
 from support.runs import answers, fault, program
-
-
-@pytest.fixture(autouse=True)
-def patient_second_look(monkeypatch):
-    monkeypatch.setattr(checking, "BUDGET_SECONDS", 300)
 
 
 def asking(*names):
@@ -150,12 +144,16 @@ def test_a_kind_of_semaphore_that_matters(engine_pool):
     )
 
 
-def test_with_no_time_left_there_is_a_note(engine_pool, monkeypatch):
-    monkeypatch.setattr(checking, "BUDGET_SECONDS", 1e-9)
+def test_a_second_look_that_is_cut_short_says_so(engine_pool, monkeypatch):
+    monkeypatch.setattr(second_look, "MOST_STATES", 2)
     result = check(fault("step-size-matters"), asking(), engine_pool)
     assert result.warnings == ()
     assert "--atomicity access splits them" in result.notes[0]
     assert "`--semaphores weak` or `strong` gives it one" in result.notes[1]
+    assert result.notes[2] == (
+        "the second look was cut short at 2 states, so it may have missed what "
+        "`--atomicity access`, `--semaphores weak` or `--semaphores strong` would show"
+    )
 
 
 def test_the_verdicts_do_not_wait_for_the_second_look(engine_pools):

@@ -12,7 +12,8 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.interpreter import Interpreter
 from pluscalgen.language.loader import load_text
 from pluscalgen.lowering.passes import symmetry
-from support.comparison import as_if_large, differences
+from support.builds import as_if_large
+from support.comparison import differences
 from support.programs import pluscalgen
 
 RING = """
@@ -119,5 +120,5 @@ def test_bounded_waiting_spares_the_search_for_each_victim(
     options = Options("spin", "local", keep=tmp_path, symmetry=False)
     with as_if_large(), EnginePool(options) as pool:
         assert check(description, question, pool).properties["starvation_free"].status == status
-    assert list(tmp_path.glob("*/pan-starvation_free_none.log"))
-    assert (not list(tmp_path.glob("*/pan-starvation_free_P*"))) == is_settled_by_cases
+    assert list(tmp_path.glob("*/pan-starvation_free_none-O2.log"))
+    assert (not list(tmp_path.glob("*/pan-starvation_free_P*-O2.log"))) == is_settled_by_cases

@@ -9,8 +9,7 @@ import threading
 import pytest
 
 from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit, checkpoint
-from pluscalgen.checking import check as checking
-from pluscalgen.checking import planner
+from pluscalgen.checking import findings, planner
 from pluscalgen.checking.check import check
 from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options, Question
@@ -116,12 +115,18 @@ def test_a_stop_ends_a_replay(stopping_at):
 
 
 def test_a_trace_that_is_not_shortened_in_time_is_shown_as_it_is(stopping_at):
-    result = stopping_at(checking, "shortened_run", then=until_stopped)
+    result = stopping_at(findings, "shortened_run", then=until_stopped)
     assert result.properties["mutex"].trace.headline == "P[0] and P[1] are in cs together"
-    assert result.warnings == ("the search for a short trace of mutex did not finish",)
+    assert result.warnings == (
+        "the search for a short trace of mutex did not finish",
+        "the second look was cut short and did not finish: enough",
+    )
 
 
 def test_a_violation_stands_when_there_is_no_time_to_tell_it(stopping_at):
-    result = stopping_at(checking, "narrate", then=until_stopped)
+    result = stopping_at(findings, "narrate", then=until_stopped)
     assert (answers(result), result.properties["mutex"].trace) == ({"mutex": "violated"}, None)
-    assert result.warnings == ("the search for a trace of mutex did not finish",)
+    assert result.warnings == (
+        "the search for a trace of mutex did not finish",
+        "the search for reasons to doubt a verdict did not finish: enough",
+    )

@@ -8,9 +8,10 @@ import pytest
 from pluscalgen.checking.engine_pool import EnginePool
 from pluscalgen.checking.options import Options
 from pluscalgen.language.loader import load_text
-from support.comparison import as_if_large, differences, small_mutants
+from support.builds import as_if_large
+from support.comparison import differences, small_mutants
 from support.exports import export_differences, exported, searches, statuses
-from support.generator import sample, symmetric_sample
+from support.generator import crowded_sample, sample, symmetric_sample
 from support.reference import reference_verdicts
 from support.renaming import WORD_LISTS, renamed
 
@@ -20,6 +21,7 @@ programs = cache(lambda: sample(2026, 40, max_states=400))
 synchronising = cache(lambda: sample(2027, 20, max_states=400, synchronisation=True))
 weak = cache(lambda: sample(2028, 18, max_states=400, weak=True))
 symmetric = cache(lambda: symmetric_sample(2029, 24, max_states=600))
+crowded = cache(lambda: crowded_sample(2030, 7, max_states=1500))
 mutants = cache(lambda: list(islice(small_mutants(), 0, 100, 5)))
 
 RICH = """
@@ -86,6 +88,25 @@ def test_random_program_that_is_symmetric_or_nearly(engine_pools, number):
 def test_random_program_searched_as_a_large_one(number):
     with as_if_large(), EnginePool(Options("spin", "local", symmetry=False)) as engine_pool:
         assert differences(symmetric()[number], engine_pool)[0] == [], symmetric()[number]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(4))
+def test_random_program_with_four_processes(engine_pools, number):
+    assert differences(crowded()[number], engine_pools("both"))[0] == [], crowded()[number]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("compiler", ["gcc", pytest.param("clang", marks=pytest.mark.clang)])
+@pytest.mark.parametrize(
+    ("texts", "number"),
+    [(crowded, 4), (crowded, 5), (crowded, 6), (symmetric, 12), (synchronising, 0), (weak, 0)],
+    ids=lambda each: each if isinstance(each, int) else "",
+)
+def test_random_program_searched_by_the_optimised_verifier(compiler, texts, number):
+    options = Options("spin", "local", symmetry=texts is symmetric)
+    with as_if_large(compiler), EnginePool(options) as engine_pool:
+        assert differences(texts()[number], engine_pool)[0] == [], texts()[number]
 
 
 @pytest.mark.slow

@@ -5,21 +5,20 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from functools import partial
 from itertools import islice
-from unittest.mock import patch
 
 from pluscalgen import catalogue
 from pluscalgen.checking.check import check
 from pluscalgen.checking.engine_pool import EnginePool, core_count
 from pluscalgen.checking.options import Options, Question
-from pluscalgen.engines.spin import engine as spin_engine
 from pluscalgen.loading import load_description
 from pluscalgen.properties import BUILT_IN, OWN
 from support import hasty_host
+from support.builds import as_if_large
 from support.exports import export_differences
-from support.generator import sample, symmetric_sample
+from support.generator import crowded_sample, sample, symmetric_sample
 from support.mutants import mutants
 from support.reference import TooLarge, reference_verdicts
 
@@ -36,7 +35,7 @@ def differences(text, engine_pool, merge=True, properties=None):
         engine_pool,
         merge=merge,
     )
-    found = []
+    found = [each for each in result.warnings if "miscompiles" in each]
     for name, expected in reference.items():
         verdict = result.properties[name]
         wanted = {engine.name: expected.status for engine in engine_pool.engines}
@@ -56,18 +55,6 @@ def differences(text, engine_pool, merge=True, properties=None):
         elif expected.shortest is not None and len(verdict.trace.steps) != expected.shortest:
             found.append(f"{name}: {len(verdict.trace.steps)} steps, not {expected.shortest}")
     return found, reference
-
-
-@contextmanager
-def as_if_large():
-    """SPIN treats each search as one that has outgrown the quick verifier, but compiles quickly."""
-    build = spin_engine._Build
-    with (
-        patch.object(spin_engine._Session, "_search_quickly", lambda *_: None),
-        patch.object(spin_engine, "_Build", lambda size, _, *a, **k: build(size, False, *a, **k)),
-        patch.multiple(spin_engine, FIRST_DEPTH=100_000, HASH_BITS=17),
-    ):
-        yield
 
 
 def small_mutants():
@@ -106,7 +93,13 @@ def main():
         "--symmetric", action="store_true", help="only processes that act alike, or nearly so"
     )
     parser.add_argument(
+        "--crowded", action="store_true", help="only four processes that queue at semaphores"
+    )
+    parser.add_argument(
         "--large", action="store_true", help="search as for a large model with no symmetry"
+    )
+    parser.add_argument(
+        "--optimised", metavar="COMPILER", help="search by this compiler's optimised verifier"
     )
     parser.add_argument(
         "--exports", action="store_true", help="run the exported files in place of `check`"
@@ -114,12 +107,19 @@ def main():
     given = parser.parse_args()
     kinds = {"synchronisation": given.synchronisation, "weak": given.weak}
     draw = symmetric_sample if given.symmetric else partial(sample, **kinds)
+    draw = crowded_sample if given.crowded else draw
     texts = draw(given.seed, given.programs)
     texts += list(islice(small_mutants(), given.mutants))
     mix, failures = Counter(), 0
-    options = Options(given.engine, "local", timeout=120, jobs=given.jobs, symmetry=not given.large)
+    options = Options(
+        given.engine,
+        "local",
+        timeout=900 if given.optimised else 120,
+        jobs=given.jobs,
+        symmetry=not given.large,
+    )
     with (
-        as_if_large() if given.large else nullcontext(),
+        as_if_large(given.optimised) if given.large or given.optimised else nullcontext(),
         EnginePool(options) as engine_pool,
         EnginePool(options) as hasty,
         ThreadPoolExecutor(given.jobs) as pool,

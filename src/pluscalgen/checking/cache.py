@@ -25,6 +25,9 @@ from pluscalgen.runners import discovery
 
 FOLDER_VARIABLE = "PLUSCALGEN_CACHE_DIR"
 MOST_ENTRIES = 5000
+UNFINISHED = "did not finish"
+"""A warning or a note says this of work that the clock or a fault has ended. Another try may go
+better, so such a result is not stored."""
 
 
 def folder() -> Path:
@@ -65,7 +68,7 @@ def load(key: str | None) -> Result | None:
 
 def store(key: str | None, result: Result) -> None:
     verdicts = result.properties.values()
-    is_whole = not any("did not finish" in each for each in result.warnings)
+    is_whole = not any(UNFINISHED in each for each in (*result.warnings, *result.notes))
     if key is None or not is_whole or any(each.status == "unknown" for each in verdicts):
         return
     body = json.dumps(asdict(result))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
 
 from pluscalgen.cancellation import CancellationToken, TimeLimit
 from pluscalgen.checking import cache
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from pluscalgen.checking.planner import ProgressListener
     from pluscalgen.language.tree import Description
     from pluscalgen.runners.base import LineListener
+
+_Value = TypeVar("_Value")
 
 
 class Checker:
@@ -57,6 +60,12 @@ class Checker:
 
         return load_in_time(source, overrides, limit, self._loading)
 
+    def read(self, source: Source, work: Callable[[], _Value], limit: TimeLimit) -> _Value:
+        """Runs work that looks into a loaded description, under the same limits as loading it."""
+        from pluscalgen.loading import read_in_time
+
+        return read_in_time(source.file, work, limit, self._loading)
+
     def check(
         self,
         source: Source,
@@ -79,7 +88,8 @@ class Checker:
 
         limit = limit or TimeLimit(self.options.timeout)
         description = description or self.load(source, overrides, limit)
-        chosen_properties(description, question)  # Bad usage is told before missing tools.
+        # Bad usage is told before missing tools.
+        self.read(source, partial(chosen_properties, description, question), limit)
         result = check(
             description,
             question,

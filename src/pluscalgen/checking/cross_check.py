@@ -3,10 +3,14 @@
 The search can only refute a pass. That it finds nothing means nothing.
 """
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Self
 
+from pluscalgen.backstop import Workers, wait_for
 from pluscalgen.cancellation import CancellationToken, StoppedError
+from pluscalgen.checking.cache import UNFINISHED
 from pluscalgen.counterexample import Goal, goal_for
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language import tree
@@ -22,10 +26,12 @@ REGION_STEPS = 2_000
 """Few enough to be done by the time that an engine has started."""
 SEARCH_BUDGET = 50 * REGION_STEPS
 """For all properties together."""
+MOST_EXTRA_SECONDS = 10
+"""The longest that it is waited for after the engines. Only very long steps take it there."""
 
 
 class CrossCheck:
-    """`search` runs beside the engines, and `refutation` is asked once they have answered."""
+    """It is `running` beside the engines, and `refutation` is asked once they have answered."""
 
     def __init__(self, description: tree.Description) -> None:
         self._description = description
@@ -34,15 +40,25 @@ class CrossCheck:
         self._outputs: list[list[tree.Value]] = []
         self._overtaken = 0
         self._has_cut = False
+        self.shortfall: str | None = None
+        """A note for the report, if it was cut short. What it had found by then still counts."""
 
-    def search(self, properties: Sequence[str], cancellation: CancellationToken) -> None:
-        """What it has found by the time of a stop still counts."""
-        with suppress(StoppedError, Exhausted), cancellation.governing():
-            graph = _region(self._description)
-            self._has_cut = any(step.outcome == "cut" for each in graph.edges for step, _ in each)
-            budget = Budget(SEARCH_BUDGET)
-            for name in properties:
-                self._search_for(name, _region(searched_for(self._description, name)), budget)
+    @contextmanager
+    def running(
+        self, properties: Sequence[str], workers: Workers, parent: CancellationToken
+    ) -> Iterator[Self]:
+        """Searches during the block, and waits for the search at its end."""
+        with parent.child() as cancellation:
+            search = workers.start(partial(self._search, properties), cancellation)
+            yield self
+            wait_for(search, MOST_EXTRA_SECONDS)
+        consequence = "so the passes rest on the engines' finished searches alone"
+        try:
+            search.result()
+        except Exhausted:
+            self.shortfall = f"the cross-check was cut short at its budget of steps, {consequence}"
+        except StoppedError:
+            self.shortfall = f"the cross-check was cut short and {UNFINISHED}, {consequence}"
 
     def refutation(self, name: str, verdict: Verdict) -> str | None:
         """What the interpreter has seen, if the verdict is a pass that rules it out."""
@@ -62,6 +78,13 @@ class CrossCheck:
             if missing := self._rows - listed:
                 return f"the outcome {list(min(missing))}"
         return None
+
+    def _search(self, properties: Sequence[str]) -> None:
+        graph = _region(self._description)
+        self._has_cut = any(step.outcome == "cut" for each in graph.edges for step, _ in each)
+        budget = Budget(SEARCH_BUDGET)
+        for name in properties:
+            self._search_for(name, _region(searched_for(self._description, name)), budget)
 
     def _search_for(self, name: str, graph: Graph, budget: Budget) -> None:
         goal, interpreter = goal_for(self._description, name), graph.interpreter

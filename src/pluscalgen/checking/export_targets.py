@@ -110,7 +110,8 @@ def promela(description: Description, request: Request) -> TargetExport:
 
 def spin_commands(spec: PromelaSpec) -> list[Command]:
     outcome = spec.words.program.outcome
-    compiler = ["gcc" if is_windows() else "cc", "-O2", *commands.sizing_flags(spec)]
+    compiler = ["gcc" if is_windows() else "cc", *commands.OPTIMISATIONS[0]]
+    compiler += commands.sizing_flags(spec)
     compiler += ["-DPRINTF"] if outcome else []
     builds, searches = {}, []
     for claim in spec.claims:

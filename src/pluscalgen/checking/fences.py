@@ -5,13 +5,17 @@ every counterexample, so only the smallest such hitting sets are ever checked.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations, count, islice
 from typing import TypeAlias
 
+from pluscalgen.backstop import call_in_time
+from pluscalgen.cancellation import StoppedError, TimeLimit
 from pluscalgen.checking.job_pool import JobPool, in_order
 from pluscalgen.checking.jobs import Job
-from pluscalgen.checking.options import Question
+from pluscalgen.checking.options import Options, Question
 from pluscalgen.counterexample import Goal
 from pluscalgen.displaying import Displayable, short_repr
 from pluscalgen.errors import ToolError, UsageError
@@ -21,6 +25,7 @@ from pluscalgen.language.machine import CHOICES, HARDWARE
 from pluscalgen.language.overrides import FenceSite, Overrides
 from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Description
+from pluscalgen.loading import read_in_time
 from pluscalgen.results import Result
 from pluscalgen.traces.delays import stopping_sites
 
@@ -61,11 +66,11 @@ class FenceAdvice(Displayable):
         return short_repr(self, "; ".join([f"for {self.description.name[:60]!r}", *parts]))
 
 
-def with_buffers(source: Source, overrides: Overrides) -> Overrides:
+def with_buffers(source: Source, overrides: Overrides, options: Options) -> Overrides:
     """The memory that was chosen, or the file's, or else the usual one with store buffers."""
     if overrides.memory == _NO_BUFFERS:
         raise UsageError(f"with --memory {_NO_BUFFERS} a fence does nothing: choose tso or pso")
-    if load_text(source.text, source.file, overrides).machine.has_store_buffers:
+    if _loaded(source, overrides, options).machine.has_store_buffers:
         return overrides
     return replace(overrides, memory=_USUAL_BUFFERS)
 
@@ -75,11 +80,11 @@ def find_fences(
     overrides: Overrides,
     properties: Sequence[str] | None,
     pool: JobPool,
-    width: int,
+    options: Options,
     on_progress: Callable[[int], None] = lambda _: None,
 ) -> FenceAdvice:
-    """`width` sets are checked at once. `on_progress` gets their size."""
-    search = _Search(source, overrides, pool)
+    """`options` are those of the pool. `on_progress` gets the size of the sets being tried."""
+    search = _Search(source, overrides, pool, options)
     names = _safety_properties(search.description, properties)
     everywhere = tuple(search.description.fence_sites)
     strong, fenced = search.ask(
@@ -92,7 +97,7 @@ def find_fences(
     advice.restored = [name for name in names if name not in (*advice.broken_anyway, *hopeless)]
     if not advice.restored:
         return advice
-    passes = search.smallest(advice.restored, width, on_progress)
+    passes = search.smallest(advice.restored, options.jobs, on_progress)
     if hopeless and () in passes:
         return advice  # No fence would do any good.
     advice.solutions = sorted(passes)
@@ -111,6 +116,11 @@ def find_fences(
     return advice
 
 
+def _loaded(source: Source, overrides: Overrides, options: Options) -> Description:
+    load = partial(load_text, source.text, source.file, overrides)
+    return read_in_time(source.file, load, TimeLimit(options.timeout))
+
+
 def _safety_properties(description: Description, asked: Sequence[str] | None) -> list[str]:
     names = applicability.select(description, asked)
     others = [name for name in names if not applicability.is_provable(description, name)]
@@ -124,8 +134,11 @@ def _violated(result: Result) -> list[str]:
 
 
 class _Search:
-    def __init__(self, source: Source, overrides: Overrides, pool: JobPool) -> None:
-        self._source, self._overrides, self._pool = source, overrides, pool
+    def __init__(
+        self, source: Source, overrides: Overrides, pool: JobPool, options: Options
+    ) -> None:
+        self._source, self._overrides = source, overrides
+        self._pool, self._options = pool, options
         self.description = self._with(())
         self._sites = tuple(self.description.fence_sites)
         self._all_fenced = self._with(self._sites)
@@ -133,8 +146,7 @@ class _Search:
         """A solution has a site of each."""
 
     def _with(self, fences: Fences) -> Description:
-        overrides = replace(self._overrides, fences=fences)
-        return load_text(self._source.text, self._source.file, overrides)
+        return _loaded(self._source, replace(self._overrides, fences=fences), self._options)
 
     def job(
         self,
@@ -190,8 +202,11 @@ class _Search:
         description = self._with(fences)
         for name in _violated(result):
             if trace := result.properties[name].trace:
-                sites = stopping_sites(description, trace, Goal(name), self._all_fenced)
-                self._clauses |= {sites} if sites else set()
+                analyse = partial(stopping_sites, description, trace, Goal(name), self._all_fenced)
+                # A clause only spares checks, so the search is right without it too.
+                with suppress(StoppedError):
+                    if sites := call_in_time(analyse, TimeLimit(self._options.timeout)):
+                        self._clauses.add(sites)
 
     def _candidates(self, size: int) -> Iterator[Fences]:
         """The sets of this size that have a site of each clause, each once."""

@@ -1,10 +1,11 @@
 """Runs jobs side by side, here or on a cluster, and keeps the engines warm between them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from typing import TypeAlias
 
+from pluscalgen.backstop import first_done
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.jobs import Job, run_job
 from pluscalgen.checking.options import Options
@@ -37,7 +38,9 @@ def _threads(options: Options, on_setup: LineListener | None) -> Iterator[JobPoo
 
         def run(jobs: Sequence[Job]) -> Iterator[tuple[int, FileReport]]:
             places = {pool.submit(run_job, job, checker): n for n, job in enumerate(jobs)}
-            return ((places[future], future.result()) for future in as_completed(places))
+            while places:
+                future = first_done(places)
+                yield places.pop(future), future.result()
 
         try:
             yield run

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.checker import Checker
@@ -55,9 +56,10 @@ def _verify(job: Job, checker: Checker) -> FileReport:
         )
     if description.expect_problems and not job.expect:
         raise InputError(description.expect_problems)
+    applicable = checker.read(job.source, partial(applicability.applicable, description), limit)
     expected: Mapping[str, Expected | None] = job.expect or description.expect
     expected = expected or dict.fromkeys(applicability.default(description))
-    names = tuple(name for name in applicability.applicable(description) if name in expected)
+    names = tuple(name for name in applicable if name in expected)
     question = Question(names, witnesses=job.witnesses, second_look=False)
     result = checker.check(
         job.source, job.overrides, question, description=description, limit=limit

@@ -9,7 +9,7 @@ from pathlib import Path
 from pluscalgen.cancellation import CancellationToken, StoppedError
 from pluscalgen.counterexample import Counterexample, Goal, goal_for
 from pluscalgen.engines.artifacts import ArtifactLog
-from pluscalgen.engines.base import Cut, Engine, SearchJob, SearchResult
+from pluscalgen.engines.base import Cut, Engine, SearchJob, SearchResult, StateLimitError
 from pluscalgen.errors import ReplayError, ToolError
 from pluscalgen.interpreter import interpreter_for
 from pluscalgen.language import tree
@@ -26,6 +26,7 @@ from pluscalgen.traces.walks import variable_cut_in_a_walk
 ProgressListener = Callable[[str, Sequence[str], int], None]
 """Gets an engine, the properties that it is at, and the states so far."""
 
+TOO_MANY_STATES = "the search was cut short at its limit on states"
 UNREACHABLE_COUNT = 2**31 - 2
 """With no loop that overtakes, the count cannot pass the number of steps in a search."""
 
@@ -37,6 +38,8 @@ class Answer:
     run: Run | None = None
     """For a violation. It has been replayed."""
     cuts: frozenset[Cut] = frozenset()
+    sliced: frozenset[tree.Variable] = frozenset()
+    """The counters that steer nothing for this property."""
     reason: str = ""
     states: int | None = None
     is_our_bug: bool = False
@@ -54,7 +57,11 @@ class SearchPlanner:
     on_progress: ProgressListener
     merge: bool = True
     symmetry: bool = True
+    most_states: int | None = None
+    """The limit of each search. The first that meets it leaves all open properties `unknown`."""
     answers: dict[str, Answer] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """What the user should know about the tools. The planners made by `fresh` add to it too."""
     _numbers: "count[int]" = field(default_factory=lambda: count(1))
 
     def settle(self, properties: Sequence[str]) -> None:
@@ -71,6 +78,15 @@ class SearchPlanner:
         cancellation = cancellation or self.cancellation
         return replace(self, description=description, cancellation=cancellation, answers={})
 
+    def has_settled(self, properties: Sequence[str]) -> bool:
+        answers = map(self.answers.get, properties)
+        return all(each and each.status != "unknown" for each in answers)
+
+    def given_up(self, properties: Sequence[str], reason: str) -> "SearchPlanner":
+        """Returns a copy with the answers so far, and `unknown` for the other properties."""
+        unknown = dict.fromkeys(properties, Answer("unknown", reason=reason))
+        return replace(self, answers=unknown | self.answers)
+
     def _settle_with_slices(self, properties: Sequence[str]) -> None:
         """A slice that passes with no cut leaves it open whether the whole `holds` or is cut."""
         passes = self._passes_of_slices(properties)
@@ -83,7 +99,8 @@ class SearchPlanner:
         self._settle(properties)
         for name, answer in passes.items():
             if self.answers[name].status == "bounded":
-                self.answers[name] = replace(self.answers[name], value=answer.value)
+                sliced = searched_for(self.description, name).sliced
+                self.answers[name] = replace(self.answers[name], value=answer.value, sliced=sliced)
 
     def _passes_of_slices(self, properties: Sequence[str]) -> dict[str, Answer]:
         """Whatever else the slices give is final, and goes into `answers`."""
@@ -114,6 +131,8 @@ class SearchPlanner:
                     self._settle_group(group, pending)
             except StoppedError as stop:
                 self._give_up(pending, Answer("unknown", reason=str(stop)))
+            except StateLimitError:
+                self._give_up(pending, Answer("unknown", reason=TOO_MANY_STATES))
             except ToolError as error:
                 self._give_up(group, Answer("unknown", reason=str(error)))
             except ReplayError as error:
@@ -135,7 +154,14 @@ class SearchPlanner:
         progress(0)
         request = replace(request, merge=self.merge and not shortest, symmetry=self.symmetry)
         search = SearchJob(
-            self.description, request, self.cancellation, ArtifactLog(folder), progress, shortest
+            self.description,
+            request,
+            self.cancellation,
+            ArtifactLog(folder),
+            progress,
+            self.warnings.append,
+            shortest,
+            self.most_states,
         )
         with self.cancellation.governing():
             self.engine.search(search, result)

@@ -3,14 +3,15 @@
 import threading
 import time
 from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
-from functools import cached_property
+from concurrent.futures import Future
+from functools import cached_property, partial
 
+from pluscalgen.backstop import Workers, first_done, wait_for
+from pluscalgen.cancellation import StoppedError
 from pluscalgen.checking.planner import SearchPlanner
 
 SECOND_OPINION_SECONDS = 2
-"""What the other engine gets under `--engine auto`, once one has settled everything. So does the
-cross-check, once the engines are done."""
+"""What the other engine gets under `--engine auto`, once one has settled everything."""
 HEAD_START_SECONDS = 0.5
 """SPIN is done with a slide by then, unless it must share the processors with a starting JVM."""
 OVERTAKEN = "the other engine was faster"
@@ -21,7 +22,7 @@ class Race:
         self,
         planners: list[SearchPlanner],
         names: Sequence[str],
-        pool: Executor,
+        workers: Workers,
         *,
         need_all: bool,
         staggered: bool,
@@ -29,41 +30,48 @@ class Race:
         self._names, self._need_all = names, need_all
         self._may_start = threading.Event()
         self._delay = HEAD_START_SECONDS if staggered and planners[1:] else 0
-        self._running = {pool.submit(self._settle, each): each for each in planners}
+        self._running = {
+            workers.start(partial(self._settle, each), each.cancellation): each for each in planners
+        }
 
     def start_the_rest(self) -> None:
         self._may_start.set()
 
     def first_answers(self) -> list[SearchPlanner]:
         """Those of the fastest engine alone, if it has settled everything."""
-        first, _ = self._winner
-        return [first] if self._has_settled(first) else self.all_answers()
+        first = self._finished(self._winner[0])
+        return [first] if first.has_settled(self._names) else self.all_answers()
 
     def all_answers(self) -> list[SearchPlanner]:
         """The fastest that settled everything comes first."""
-        first, finished = self._winner
+        winner, finished = self._winner
         self.start_the_rest()
-        if not self._need_all and self._has_settled(first):
-            left = finished + self._delay + SECOND_OPINION_SECONDS - time.monotonic()
-            for late in wait(self._running, max(left, 0)).not_done:
-                self._running[late].cancellation.stop(OVERTAKEN)
-        for future in self._running:
-            future.result()
-        planners = self._running.values()
-        return sorted(planners, key=lambda each: (not self._has_settled(each), each is not first))
+        others = [each for each in self._running if each is not winner]
+        first = self._finished(winner)
+        if not self._need_all and first.has_settled(self._names):
+            deadline = finished + self._delay + SECOND_OPINION_SECONDS
+            for future in others:
+                if not wait_for(future, deadline - time.monotonic()):
+                    self._running[future].cancellation.stop(OVERTAKEN)
+        planners = [first, *map(self._finished, others)]
+        return sorted(planners, key=lambda each: not each.has_settled(self._names))
 
     @cached_property
-    def _winner(self) -> tuple[SearchPlanner, float]:
+    def _winner(self) -> tuple[Future[None], float]:
         """The first to finish, and when."""
-        future = wait(self._running, return_when=FIRST_COMPLETED).done.pop()
-        future.result()
-        return self._running[future], time.monotonic()
+        return first_done(self._running), time.monotonic()
 
     def _settle(self, planner: SearchPlanner) -> None:
         if planner.engine.name != "spin":
             self._may_start.wait(self._delay)
         planner.settle(self._names)
 
-    def _has_settled(self, planner: SearchPlanner) -> bool:
-        answers = map(planner.answers.get, self._names)
-        return all(each and each.status != "unknown" for each in answers)
+    def _finished(self, future: Future[None]) -> SearchPlanner:
+        """Waits for a planner. It has an answer for each property, even if its thread is stuck."""
+        planner = self._running[future]
+        wait_for(future)
+        try:
+            future.result()
+        except StoppedError as stop:
+            return planner.given_up(self._names, str(stop))
+        return planner

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from pluscalgen.cancellation import CancellationToken, StoppedError
-from pluscalgen.checking.planner import SearchPlanner
+from pluscalgen.backstop import Workers
+from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit
+from pluscalgen.checking.cache import UNFINISHED
+from pluscalgen.checking.planner import TOO_MANY_STATES, SearchPlanner
 from pluscalgen.checking.verdicts import as_asked, combine
-from pluscalgen.errors import InputError
+from pluscalgen.errors import InputError, ToolError
 from pluscalgen.language import applicability, limits, tree
 from pluscalgen.language.doorways import late_doorway
 from pluscalgen.language.machine import CHOICES
@@ -17,38 +19,53 @@ from pluscalgen.results import PropertyValue, Verdict, compact, printed
 from pluscalgen.traces.context import series
 from pluscalgen.traces.single_reference import compound_accesses, single_reference_note
 
-BUDGET_SECONDS = 5
-"""For all the searches together."""
+MOST_STATES = 25_000
+"""The limit of each search. It is in states, so that a report does not depend on the machine."""
+MOST_SECONDS = 30
+"""For all the searches together. Only a model with very long steps takes them there."""
 MOST_FURTHER_WRITES = 4
 """That a longer store buffer is tried with."""
 
 
 class SecondLook:
-    """Uses one engine. What that cannot settle in time gets a note in place of a warning."""
+    """Uses one engine. A note names the questions that its searches were too small for."""
 
-    def __init__(
-        self, planner: SearchPlanner, verdicts: Mapping[str, Verdict], budget: CancellationToken
-    ) -> None:
-        self._planner, self._description, self._budget = planner, planner.description, budget
+    def __init__(self, planner: SearchPlanner, verdicts: Mapping[str, Verdict]) -> None:
+        self._planner, self._description = planner, planner.description
         self._verdicts = {name: v for name, v in verdicts.items() if v.status != "unknown"}
         self._asked = set(verdicts)
+        self._left_open: list[str] = []
         self.warnings: list[str] = []
         self.notes: list[str] = []
 
-    def take(self) -> None:
-        if self._verdicts:
-            self._at_progress()
-            self._at_doorway()
-            self._at_buffer()
-            self._at_atomicity()
-            self._at_semaphores()
+    def take(self, parent: CancellationToken) -> None:
+        if not self._verdicts:
+            return
+        limit = TimeLimit(MOST_SECONDS, f"it may take only {MOST_SECONDS} s")
+        try:
+            with Workers() as workers, limit.running(parent) as self._cancellation:
+                workers.call(self._ask_all, self._cancellation)
+        except (StoppedError, ToolError) as error:
+            self.warnings.append(f"the second look was cut short and {UNFINISHED}: {error}")
+        if self._left_open:
+            self.notes.append(
+                f"the second look was cut short at {MOST_STATES:,} states, so it may have missed "
+                f"what {series(self._left_open, word='or')} would show"
+            )
+
+    def _ask_all(self) -> None:
+        self._at_progress()
+        self._at_doorway()
+        self._at_buffer()
+        self._at_atomicity()
+        self._at_semaphores()
 
     def _at_progress(self) -> None:
         verdict = self._verdicts.get("deadlock_free")
         is_open = not {"progress", "livelock_free"} & self._asked
         applies = not applicability.why_inapplicable(self._description, "progress")
         if verdict and verdict.status != "violated" and is_open and applies:
-            found = self._search(self._description, ["progress"])
+            found = self._search(self._description, ["progress"], "`-p progress`")
             if found and found["progress"].status == "violated":
                 self.warnings.append(
                     "progress is violated, and many textbooks call that a deadlock: "
@@ -65,7 +82,7 @@ class SecondLook:
             "so a process counts as waiting while no other can know of it"
         )
         cure = f"`doorway` before line{'s' * (len(late.marked) > 1)} {lines}"
-        if (found := self._search(late.description, failed)) is None:
+        if (found := self._search(late.description, failed, cure)) is None:
             advice = f"That may be why {series(failed)} fails: try {cure}"
         elif changes := self._changes(found):
             advice = f"With {cure}, {changes}"
@@ -80,13 +97,14 @@ class SecondLook:
         description, size = self._description, self._description.machine.buffer
         for longer in range(size + 1, min(size + MOST_FURTHER_WRITES, limits.BUFFER) + 1):
             variant = replace(description, machine=replace(description.machine, buffer=longer))
+            change = f"`buffer: {longer}`"
             # Cuts are the same for all properties, and this one is the quickest to settle.
-            if not (probe := self._search(variant, ["assertions"])):
+            if not (probe := self._search(variant, ["assertions"], change)):
                 return
             if probe["assertions"].status == "bounded":
                 continue
-            if found := self._search(variant, bounded):
-                advice = f"With `buffer: {longer}` under `machine`, "
+            if found := self._search(variant, bounded, change):
+                advice = f"With {change} under `machine`, "
                 if changes := self._changes(found):
                     self.warnings.append(advice + changes)
                 elif all(each.status == "holds" for each in found.values()):
@@ -102,7 +120,7 @@ class SecondLook:
         if not (statements := compound_accesses(description)):
             return
         other = next(e for e in CHOICES["atomicity"] if e != description.machine.atomicity)
-        changes = self._changes_with(atomicity=other)
+        changes = self._changes_with("atomicity", other)
         if changes is None:
             self.notes += filter(None, [single_reference_note(description)])
         elif changes:
@@ -125,7 +143,7 @@ class SecondLook:
         fact = f"{subject} is busy-wait by default, with no queue"
         kinds: dict[str | None, list[str]] = {}
         for kind in CHOICES["semaphores"][1:]:
-            kinds.setdefault(self._changes_with(semaphores=kind), []).append(kind)
+            kinds.setdefault(self._changes_with("semaphores", kind), []).append(kind)
         options = {changes: f"`--semaphores {'` or `'.join(k)}`" for changes, k in kinds.items()}
         if told := [f"With {option}, {changes}" for changes, option in options.items() if changes]:
             self.warnings.append(description.remark_on(wait, ". ".join([fact, *told])))
@@ -135,27 +153,36 @@ class SecondLook:
     def _is_violated(self, name: str) -> bool:
         return name in self._verdicts and self._verdicts[name].status == "violated"
 
-    def _changes_with(self, **setting: str) -> str | None:
+    def _changes_with(self, setting: str, value: str) -> str | None:
         """Empty if there are none. None if that is not known."""
         description = self._description
-        overrides = replace(description.overrides(), **setting)  # type: ignore[arg-type]
+        overrides = replace(description.overrides(), **{setting: value})  # type: ignore[arg-type]
         try:
-            with self._budget.governing():
-                variant = load_description(description.text, description.file, overrides)
-        except (InputError, StoppedError):
+            variant = load_description(description.text, description.file, overrides)
+        except InputError:
             return None
-        found = self._search(variant, list(self._verdicts))
+        found = self._search(variant, list(self._verdicts), f"`--{setting} {value}`")
         return None if found is None else self._changes(found)
 
     def _search(
-        self, description: tree.Description, names: Sequence[str]
+        self, description: tree.Description, names: Sequence[str], change: str
     ) -> dict[str, Verdict] | None:
-        """None if something stays unknown, and what is known is as before."""
-        planner = self._planner.fresh(description, self._budget)
+        """Returns None if something stays unknown, and what is known is as before.
+
+        `change` is how the user can ask the same question with no limit.
+        """
+        planner = self._planner.fresh(description, self._cancellation)
+        planner.most_states = MOST_STATES
         try:
             planner.settle(names)
         except InputError:
             return None  # With other steps, it may pass a limit of the translation.
+        answers = (planner.answers[name] for name in names)
+        reasons = {each.reason for each in answers if each.status == "unknown"}
+        if failures := reasons - {TOO_MANY_STATES}:
+            raise ToolError(min(failures))
+        if reasons:
+            self._left_open.append(change)
         verdicts = {
             name: as_asked(
                 combine({planner.engine.name: answer}, description, need_all=True),

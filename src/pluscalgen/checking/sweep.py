@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from graphlib import TopologicalSorter
 
+from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.check import chosen_properties
 from pluscalgen.checking.job_pool import JobPool
 from pluscalgen.checking.jobs import Job
@@ -13,6 +15,7 @@ from pluscalgen.language.machine import HARDWARE, WEAKER
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Description
+from pluscalgen.loading import read_in_time
 from pluscalgen.results import FileReport, Sweep, Verdict
 
 
@@ -23,8 +26,14 @@ def sweep(
     question: Question,
     pool: JobPool,
     on_report: Callable[[str, FileReport], None] = lambda *_: None,
+    *,
+    timeout: float | None = None,
 ) -> list[Sweep]:
-    files = [_File(each, load_text(each.text, each.file, overrides), question) for each in sources]
+    """`timeout` is for reading each file here. The pool has its own for the checks."""
+    files = []
+    for source in sources:
+        load = partial(load_text, source.text, source.file, overrides)
+        files.append(_File(source, read_in_time(source.file, load, TimeLimit(timeout)), question))
     for stage in _stages(machines):
         cells = [(each, machine) for each in files for machine in stage]
         jobs = [each.job(machine, overrides) for each, machine in cells]

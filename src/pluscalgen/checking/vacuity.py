@@ -1,11 +1,9 @@
 """Reasons, found by a search, why a pass may mean little."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 
 from pluscalgen.checking.planner import SearchPlanner
 from pluscalgen.engines.base import SearchResult
-from pluscalgen.errors import ToolError
 from pluscalgen.language import tree
 from pluscalgen.language.flow import flows_of
 from pluscalgen.language.walk import is_cs
@@ -65,7 +63,5 @@ def _repeated_cs(description: tree.Description) -> tree.Statement | None:
 
 
 def _pass(planner: SearchPlanner, request: Request) -> SearchResult | None:
-    with suppress(ToolError):
-        if (result := planner.search(request, SearchResult())).held:
-            return result
-    return None
+    result = planner.search(request, SearchResult())
+    return result if result.held else None

@@ -28,7 +28,7 @@ def combine(
         reason = "; ".join(dict.fromkeys(each.reason for each in failed))
         return Verdict("unknown", engines, reason=reason, states=states)
     cuts = frozenset().union(*(each.cuts for each in settled.values()))
-    reason = "; ".join(sorted(_cut_reason(each, description) for each in cuts))
+    reason = "; ".join(sorted(_cut_reason(each, first, description) for each in cuts))
     symmetry = [engine for engine, each in settled.items() if each.used_symmetry]
     return Verdict(
         first.status, engines, first.value, reason=reason, states=states, symmetry=symmetry
@@ -59,7 +59,7 @@ def _claim(answer: Answer) -> str:
     return answer.status if answer.value is None else f"{answer.status} ({answer.value})"
 
 
-def _cut_reason(cut: Cut, description: tree.Description) -> str:
+def _cut_reason(cut: Cut, answer: Answer, description: tree.Description) -> str:
     if cut is None:
         size = description.machine.buffer
         return (
@@ -76,7 +76,7 @@ def _cut_reason(cut: Cut, description: tree.Description) -> str:
     bound = static.integer(cut.bound, {})
     name = cut.name if cut.family is None else f"{cut.family}.{cut.name}"
     constant = cut.bound.name if isinstance(cut.bound, tree.Fixed) else None
-    if cut in description.sliced:
+    if cut in answer.sliced:
         return (
             f"`{name}` can pass its bound of {bound}. It steers nothing, so the search went on "
             "without it, and the bound hides no violation"

@@ -11,32 +11,36 @@ from pluscalgen.language import tree
 from pluscalgen.lowering.request import Request
 from pluscalgen.traces.replay import replay
 from pluscalgen.traces.run import Run, needs_loop
+from pluscalgen.traces.search_space import searched_for
 from pluscalgen.traces.shorten import shorten
 
 
 def shortened_run(
     planner: SearchPlanner, goal: Goal, run: Run | None, *, thorough: bool
-) -> Run | None:
-    """Without a run, the engine is asked for one. None if it cannot give one."""
-    description = planner.description
-    is_shortest = run is None
-    run = run or _shortest_run(planner, goal)
-    if run is None:
-        return None
-    run, is_certain = shorten(description, run, goal)
-    if thorough and not (is_shortest or is_certain or needs_loop(goal)):
-        shorter = _shortest_run(planner, goal)
-        if shorter and len(shorter.steps) < len(run.steps):
-            run, _ = shorten(description, shorter, goal)
-    return run
+) -> tuple[Run | None, bool]:
+    """Returns the best run, and whether all searches for it finished.
+
+    Without a run, the engine is asked for one.
+    """
+    searched = searched_for(planner.description, goal.property)
+    planner = planner.fresh(run.interpreter.description if run else searched)
+    if run:
+        run, is_certain = shorten(planner.description, run, goal)
+        if is_certain or needs_loop(goal) or not thorough:
+            return run, True
+    try:
+        shortest = _shortest_run(planner, goal)
+    except (ToolError, StoppedError):
+        return run, False
+    if shortest and (run is None or len(shortest.steps) < len(run.steps)):
+        run, _ = shorten(planner.description, shortest, goal)
+    return run, True
 
 
 def _shortest_run(planner: SearchPlanner, goal: Goal) -> Run | None:
     request = Request((goal.property,), overtaking_limit=goal.overtaken or 1, row=goal.row)
-    with suppress(ToolError, StoppedError):
-        if found := planner.search(request, SearchResult(), shortest=True).counterexample:
-            return replay(planner.description, found, [goal])[goal]
-    return None
+    found = planner.search(request, SearchResult(), shortest=True).counterexample
+    return replay(planner.description, found, [goal])[goal] if found else None
 
 
 def parse_row(text: str, description: tree.Description) -> tuple[tree.Value, ...]:

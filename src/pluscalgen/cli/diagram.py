@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.cli import completion, parameters
@@ -17,7 +18,7 @@ from pluscalgen.diagrams.mermaid import render_mermaid
 from pluscalgen.diagrams.model import Diagram
 from pluscalgen.errors import UsageError
 from pluscalgen.language.overrides import Overrides
-from pluscalgen.loading import load_description
+from pluscalgen.loading import load_in_time
 from pluscalgen.reports.diagram import MOST_STATES, diagram_of
 from pluscalgen.reports.json_report import diagram_to_json
 from pluscalgen.results import Result
@@ -73,13 +74,14 @@ def diagram_command(
     if output_format == "png" and output is None and sys.stdout.isatty():
         raise UsageError("a terminal cannot show a PNG: add -o FILE")
     source = parameters.open_source(file)
-    description = load_description(source.text, source.file, overrides)
+    limit = TimeLimit(options.timeout)
+    description = load_in_time(source, overrides, limit)
     say_remarks(description.result())
 
     def check(question: Question) -> Result:
         progress = SearchProgress()
         with Checker(options, say) as checker, progress.shown():
-            return checker.check(source, overrides, question, progress.update)
+            return checker.check(source, overrides, question, progress.update, description, limit)
 
     diagram = diagram_of(
         description,

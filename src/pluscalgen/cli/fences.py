@@ -53,10 +53,10 @@ def fences_command(
     all safety properties, 1 if not, 2 on bad input, 3 if unknown.
     """
     source = parameters.open_source(file)
-    overrides = with_buffers(source, overrides)
     options = replace(
         options, timeout=options.timeout or DEFAULT_TIMEOUT, jobs=jobs or core_count()
     )
+    overrides = with_buffers(source, overrides, options)
     sizes: set[int] = set()
 
     def announce(size: int) -> None:
@@ -65,7 +65,7 @@ def fences_command(
             say(f"Trying sets of {size}.")
 
     with job_pool(options, cluster, say) as pool:
-        advice = find_fences(source, overrides, properties or None, pool, options.jobs, announce)
+        advice = find_fences(source, overrides, properties or None, pool, options, announce)
     if output_format == "json":
         write_document(json.dumps(fences_to_json(advice), indent=2), output)
     else:

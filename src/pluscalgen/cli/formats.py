@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,28 +66,26 @@ def handout(
         return render_latex(description, result, shown)
     from pluscalgen.reports.html.page import render_page
 
-    with (limit or TimeLimit(None)).governing():
-        specs = _specs(description, list(result.properties))
-    return render_page(description, result, shown, specs)
+    return render_page(description, result, shown, _specs(description, result, limit))
 
 
-def _specs(description: Description, names: list[str]) -> dict[str, str]:
+def _specs(description: Description, result: Result, limit: TimeLimit | None) -> dict[str, str]:
     """By language, the spec that `export` would write, or why there is none."""
+    from pluscalgen.backstop import call_in_time
     from pluscalgen.checking.export import request_for
     from pluscalgen.checking.export_targets import pluscal_spec, promela_specs
     from pluscalgen.errors import PluscalgenError
     from pluscalgen.language import applicability
 
-    request, specs = request_for(description, names or applicability.default(description)), {}
-    for language in ("PlusCal", "Promela"):
+    names = list(result.properties) or applicability.default(description)
+    request, specs = request_for(description, names), {}
+    printers: dict[str, Callable[[], str]] = {
+        "PlusCal": lambda: pluscal_spec(description, request).text,
+        "Promela": lambda: next(promela_specs(description, request)).text,
+    }
+    for language, printer in printers.items():
         try:
-            is_tla = language == "PlusCal"
-            spec = (
-                pluscal_spec(description, request)
-                if is_tla
-                else next(promela_specs(description, request))
-            )
-            specs[language] = spec.text
+            specs[language] = call_in_time(printer, limit or TimeLimit(None))
         except (PluscalgenError, StoppedError) as error:
             specs[language] = f"There is no {language} for this description: {error}"
     return specs

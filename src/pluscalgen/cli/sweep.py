@@ -76,7 +76,9 @@ def sweep_command(
 
     with job_pool(options, cluster, say) as pool:
         question = Question(properties or None, everything)
-        sweeps = sweep(sources, chosen, overrides, question, pool, announce)
+        sweeps = sweep(
+            sources, chosen, overrides, question, pool, announce, timeout=options.timeout
+        )
     _show(sweeps, overrides, output_format, output)
     sys.exit(exit_code_for([status for each in sweeps for status in each.statuses]))
 

@@ -33,6 +33,10 @@ class OutOfMemoryError(ToolError):
         )
 
 
+class StateLimitError(ToolError):
+    """A search has more states than its `most_states`."""
+
+
 @dataclass(frozen=True)
 class SearchJob:
     """One run of an engine: what to check, and who watches and stops it."""
@@ -43,8 +47,12 @@ class SearchJob:
     artifacts: ArtifactLog
     on_progress: Callable[[int], None]
     """Gets the number of states so far."""
+    on_warning: Callable[[str], None]
+    """Gets what the user should know about the tools."""
     shortest: bool = False
     """The counterexample must be a shortest one."""
+    most_states: int | None = None
+    """A search gives up at this many states, and so at the same place on every machine."""
 
 
 @dataclass

@@ -8,10 +8,12 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from typing import IO
 
-from pluscalgen.cancellation import POLL_SECONDS, TimeLimit
+from pluscalgen.backstop import PATIENCE_SECONDS, call_in_time
+from pluscalgen.cancellation import POLL_SECONDS, StoppedError, TimeLimit
 from pluscalgen.errors import ToolError
 from pluscalgen.language.tree import Description
 from pluscalgen.proving.proof import Proof, qualified, result_of, unknown
@@ -58,7 +60,18 @@ def prove(description: Description, task: Task, limit: TimeLimit | None = None) 
         if task.for_all not in sizing_constants(description):
             warnings += (f"the number of processes does not depend on {task.for_all}",)
         proof = replace(proof, result=replace(proof.result, constants=constants, warnings=warnings))
-    return qualified(description, proof)
+    return _qualified_in_time(description, proof, max(end - time.monotonic(), PATIENCE_SECONDS))
+
+
+def _qualified_in_time(description: Description, proof: Proof, seconds: float) -> Proof:
+    try:
+        return call_in_time(partial(qualified, description, proof), TimeLimit(seconds))
+    except StoppedError:
+        warnings = (
+            *proof.result.warnings,
+            "the search for reasons to doubt a proof did not finish",
+        )
+        return replace(proof, result=replace(proof.result, warnings=warnings))
 
 
 def _converse(job: bytes, requests: IO[bytes], replies: IO[bytes], messages: list[object]) -> None:

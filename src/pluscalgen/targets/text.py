@@ -85,14 +85,17 @@ class Names:
         return self.given[thing]
 
     def unused(self, wish: str) -> str:
-        checkpoint()
         base = wish if wish.endswith("_") and identifier(wish) == wish[:-1] else identifier(wish)
-        for mended in (base, f"{base}_", f"my_{base}"):
-            if not self.is_reserved(mended):
-                break
-        name, number = mended, self._tries.get(mended, 1)
-        while name in self._taken or self.is_reserved(name):
-            self._tries[mended] = number
+        stem = next(each for each in (base, f"{base}_", f"my_{base}") if not self.is_reserved(each))
+        name, number = stem, self._tries.get(stem, 1)
+        while name in self._taken:
+            checkpoint()
+            self._tries[stem] = number
             number += 1
-            name = f"{mended.rstrip('_')}_{number}"
+            name = self._numbered(stem, number)
         return name
+
+    def _numbered(self, stem: str, number: int) -> str:
+        """A target may reserve a stem with every number, but nothing that starts with `my_`."""
+        name = f"{stem.rstrip('_')}_{number}"
+        return f"my_{name}" if self.is_reserved(name) else name

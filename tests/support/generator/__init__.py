@@ -11,6 +11,7 @@ from pluscalgen.language.applicability import applicable
 from pluscalgen.language.flow import Flow
 from pluscalgen.loading import load_description
 from pluscalgen.traces.search_space import searched_for
+from support.generator.crowds import crowded_program
 from support.generator.dice import Dice
 from support.generator.styles import program
 from support.generator.symmetric import symmetric_program
@@ -55,9 +56,18 @@ def sample(seed, count, max_states=1500, synchronisation=False, hidden=True, wea
 
 def symmetric_sample(seed, count, max_states=1500):
     """As `sample`. Each has three or four processes that act alike, or nearly so."""
+    return _sample_of(symmetric_program, seed, count, max_states)
+
+
+def crowded_sample(seed, count, max_states=3000):
+    """As `sample`. Each has four processes that queue at semaphores."""
+    return _sample_of(crowded_program, seed, count, max_states)
+
+
+def _sample_of(draw, seed, count, max_states):
     dice, texts = Dice(Random(seed).randrange), {}
     while len(texts) < count:
-        description = loaded(text := symmetric_program(dice))
+        description = loaded(text := draw(dice))
         if description and is_worth_checking(description, max_states):
             texts[text] = None
     return list(texts)

@@ -6,6 +6,12 @@ from pluscalgen.targets.promela.model import PromelaSpec
 DEFAULT_VECTOR_SIZE = 1024
 DEFAULT_FAIR_PROCESSES = 5
 
+# The vectoriser of gcc 12.2 miscompiles some models. `pan` also reads its state through pointers
+# of several types, and a compiler may assume that such pointers never alias.
+_SAFEGUARDS = ("-fno-tree-vectorize", "-fno-strict-aliasing", "-fwrapv")
+OPTIMISATIONS = (("-O2", *_SAFEGUARDS), ("-O1", *_SAFEGUARDS), ("-O0",))
+"""The compiler's flags for a large search, and those to fall back on. The level comes first."""
+
 
 def generate(spec: PromelaSpec, *options: str) -> list[str]:
     # Without -o2, a variable that is never read becomes a C global, where its name can clash.
@@ -41,6 +47,13 @@ def verifier_for(claim: NeverClaim) -> tuple[str, list[str]]:
         return "pan", []
     assert not claim.is_fair, "the fair search is unreliable for a claim that waits"
     return "pan-moving", ["-DNOSTUTTER", "-DNOFAIR"]
+
+
+def search_limits(depth: int, hash_bits: int, most_states: int | None = None) -> list[str]:
+    """Only `templates/verifier.c` knows `--states`, and only as the first argument."""
+    states = [f"--states={most_states}"] if most_states else []
+    # -b makes the depth limit end the search, as going on could prove nothing.
+    return [*states, "-b", f"-m{depth}", f"-w{hash_bits}"]
 
 
 def claim_flags(claim: NeverClaim) -> list[str]:

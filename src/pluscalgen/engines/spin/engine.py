@@ -1,34 +1,41 @@
-"""Which commands check a request with SPIN.
+"""Which searches check a request with SPIN.
 
 Most models are small, and compiling takes longer than searching. So a search starts with a quick
 compile and little memory, and moves to an optimised verifier only when it outgrows that.
 """
 
-import re
 import threading
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 
+from pluscalgen.backstop import Workers
 from pluscalgen.cancellation import CancellationToken, StoppedError
-from pluscalgen.counterexample import Counterexample
 from pluscalgen.engines.base import (
     OutOfMemoryError,
     SearchJob,
     SearchResult,
+    StateLimitError,
     engine_workspace,
     failure,
 )
 from pluscalgen.engines.spin import commands, decoding
-from pluscalgen.engines.spin.output import PanOutput, read_search, read_trail, states_so_far
+from pluscalgen.engines.spin.agreement import Agreement
+from pluscalgen.engines.spin.output import PanEnding, PanOutput, read_search, read_trail
+from pluscalgen.engines.spin.verifiers import Build, Verifiers
+from pluscalgen.errors import ToolError
 from pluscalgen.lowering.pipeline import lower
-from pluscalgen.runners.base import Completed, Runner, Workspace
+from pluscalgen.runners.base import Completed, Runner
 from pluscalgen.runners.quota import Quota
 from pluscalgen.targets.promela.claims import NeverClaim
 from pluscalgen.targets.promela.model import PromelaSpec, print_promela
 
 QUICK_MEGABYTES, QUICK_DEPTH, QUICK_HASH_BITS = 16, 60_000, 17
+SHORT_STRETCH = 20_000
+"""The states that the quick verifier searches for a claim, once another has outgrown it."""
+LIMITED_MEGABYTES = 256
+"""The memory of a search with a limit on states. It is to meet that limit first."""
 FIRST_DEPTH = 2_000_000
 HASH_BITS = 24
 """`pan` grows a crowded table by itself, so this need only suit a few million states."""
@@ -44,15 +51,6 @@ class _InconclusiveError(Exception):
     """A case has a cycle, which need not be a violation."""
 
 
-@dataclass(frozen=True)
-class _Build:
-    """How a verifier is compiled."""
-
-    megabytes: int
-    is_optimised: bool
-    is_breadth_first: bool
-
-
 class Spin:
     """Explicit-state search by `pan`: depth first, and nested for acceptance cycles."""
 
@@ -65,53 +63,61 @@ class Spin:
         spec = print_promela(lower(search.description, search.request))
         result.used_symmetry = spec.words.program.symmetry is not None
         with engine_workspace(self.runner) as workspace:
-            _Session(self, workspace, spec, search, result).run()
+            verifiers = Verifiers(spec, workspace, self.runner.tools, search)
+            _Session(self, verifiers, spec, search, result).run()
 
 
 class _Session:
     def __init__(
         self,
         spin: Spin,
-        workspace: Workspace,
+        verifiers: Verifiers,
         spec: PromelaSpec,
         search: SearchJob,
         result: SearchResult,
     ) -> None:
-        self.spin, self.workspace, self.spec = spin, workspace, spec
-        self.search, self.result, self.tools = search, result, spin.runner.tools
+        self.spin, self.verifiers, self.spec = spin, verifiers, spec
+        self.search, self.result = search, result
         self.claims = spec.claims_for(search.request.properties)
         self.open = list(self.claims)
-        self.has_liveness = any(claim.seeks_cycles for claim in self.claims)
-        self.built: set[str] = set()
-        self.quick = _Build(min(QUICK_MEGABYTES, spin.memory.total), False, search.shortest)
+        megabytes = LIMITED_MEGABYTES if search.most_states else QUICK_MEGABYTES
+        self.quick = Build(min(megabytes, spin.memory.total), search.shortest)
+        self.milestones: dict[str | None, list[str]] = {}
+        """By claim, what the quick verifier has counted."""
+        self.miscompiled: set[tuple[str, ...]] = set()
+        """The optimisations that have changed this model."""
         self.depth = FIRST_DEPTH
         """The claims search the same states, so what was too shallow for one is for the next."""
-        self.compiling: dict[str, threading.Lock] = {}
         self.recording = threading.Lock()
 
     def run(self) -> None:
         cancellation = self.search.cancellation
-        for name, text in {self.spec.file: self.spec.text, **self.spec.headers}.items():
-            self.workspace.write(name, text)
-            self.search.artifacts.keep(name, text)
-        preprocessor = f"-P{self.tools.compiler} -E -x c"
         with self.spin.cores.take(cancellation):
-            command = [str(self.tools.spin), preprocessor, *commands.generate(self.spec)]
-            completed = self._run("spin", command, cancellation)
-            if completed.code != 0 or re.search(r"\b[Ee]rror:", completed.output):
-                raise failure("SPIN", completed)
-            self._search_quickly(cancellation)
+            self.verifiers.generate(cancellation)
+            if self.search.most_states:
+                self._search_up_to(self.search.most_states, cancellation)
+            else:
+                self._search_quickly(cancellation)
         if self.open and self.spec.case_split and not self.result.counterexample:
             self._search_by_cases(cancellation)
         if self.open and not self.result.counterexample:
             self._search_in_parallel(cancellation)
 
+    def _search_up_to(self, most_states: int, cancellation: CancellationToken) -> None:
+        for claim in self.claims:
+            ending = self._check_quickly(claim, cancellation, most_states)
+            if ending == "too deep":
+                ending = self._check_quickly(claim, cancellation, most_states, FIRST_DEPTH)
+            if ending == "violation":
+                return
+            if ending == "out of memory" and self.quick.megabytes < LIMITED_MEGABYTES:
+                raise OutOfMemoryError("SPIN", self.quick.megabytes)
+            if ending != "finished":
+                raise StateLimitError
+
     def _search_quickly(self, cancellation: CancellationToken) -> None:
         for claim in self.claims:
-            if (
-                self._check(claim, self.quick, QUICK_DEPTH, QUICK_HASH_BITS, cancellation)
-                != "finished"
-            ):
+            if self._check_quickly(claim, cancellation) != "finished":
                 return
 
     def _search_by_cases(self, cancellation: CancellationToken) -> None:
@@ -123,72 +129,142 @@ class _Session:
             if not cases[0].is_fair:
                 # Where waiting is not bounded, that mostly shows at once.
                 with self.spin.cores.take(cancellation):
-                    self._check(cases[0], self.quick, QUICK_DEPTH, QUICK_HASH_BITS, cancellation)
+                    self._check_quickly(cases[0], cancellation)
             self._search_in_parallel(cancellation)
         if any(each in cases for each in self.open):
             self.open = [each for each in self.open if each not in cases] + exact
 
     def _search_in_parallel(self, cancellation: CancellationToken) -> None:
-        with cancellation.child() as shared, ThreadPoolExecutor(self.spin.cores.parts) as pool:
-            searches = [pool.submit(self._search_or_stop, each, shared) for each in list(self.open)]
-            errors = [error for each in searches if (error := each.exception())]
-        if errors and not self.result.counterexample:
-            raise next((each for each in errors if not isinstance(each, StoppedError)), errors[0])
+        waiting, errors = deque(self.open), list[Exception]()
 
-    def _search_or_stop(self, claim: NeverClaim, shared: CancellationToken) -> None:
-        try:
-            self._search_fully(claim, shared)
-        except _InconclusiveError:
-            shared.stop("the cases cannot settle it")
-            raise
+        def take_turns(shared: CancellationToken) -> None:
+            while True:
+                try:
+                    claim = waiting.popleft()
+                except IndexError:
+                    return
+                try:
+                    self._search_fully(claim, shared)
+                except _InconclusiveError as error:
+                    errors.append(error)
+                    shared.stop("the cases cannot settle it")
+                except ToolError as error:
+                    errors.append(error)
+
+        with Workers() as workers, cancellation.child() as shared:
+            work = partial(take_turns, shared)
+            for search in [workers.start(work, shared) for _ in range(self.spin.cores.parts)]:
+                with suppress(StoppedError):
+                    search.result()
+        if not self.result.counterexample:
+            if errors:
+                raise errors[0]
+            if self.open:
+                raise StoppedError(cancellation.reason)
 
     def _search_fully(self, claim: NeverClaim, cancellation: CancellationToken) -> None:
-        spin = self.spin
+        spin, ending = self.spin, None
         everything = spin.memory.parts == 1 or (spin.is_one_file and len(self.claims) == 1)
-        while True:
+        if claim.name not in self.milestones:
+            with spin.cores.take(cancellation):
+                ending = self._check_quickly(claim, cancellation, SHORT_STRETCH)
+        while ending not in ("finished", "violation"):
             with (
-                cancellation.governing(),
                 spin.memory.take(cancellation, everything=everything) as megabytes,
                 spin.cores.take(cancellation),
             ):
                 deepest = megabytes * 2**20 // (2 * BYTES_PER_LEVEL)
                 depth = min(self.depth, deepest)
-                # An eighth of the memory at most.
-                bits = min(HASH_BITS, 13 + megabytes.bit_length())
-                build = _Build(megabytes, True, self.search.shortest)
-                ending = self._check(claim, build, depth, bits, cancellation)
-            if ending == "violation":
-                cancellation.stop("another search found a violation")
-            if ending in ("finished", "violation"):
-                return
+                ending = self._check_optimised(claim, megabytes, depth, cancellation)
             if ending == "too deep" and depth < deepest:
                 self.depth = max(self.depth, 8 * depth)
-            elif not everything:
+            elif ending in ("too deep", "out of memory"):
+                if everything:
+                    raise OutOfMemoryError("SPIN", megabytes)
                 everything = True
-            else:
-                raise OutOfMemoryError("SPIN", megabytes)
+        if ending == "violation":
+            cancellation.stop("another search found a violation")
 
-    def _check(
+    def _check_quickly(
         self,
         claim: NeverClaim,
-        build: _Build,
-        depth: int,
-        hash_bits: int,
         cancellation: CancellationToken,
-    ) -> str:
-        pan = self._verifier(claim, build, cancellation)
-        # -b makes the depth limit end the search, as going on could prove nothing.
-        completed = self._pan(pan, claim, ["-b", f"-m{depth}", f"-w{hash_bits}"], cancellation)
+        most_states: int | None = None,
+        depth: int | None = None,
+    ) -> PanEnding:
+        limits = commands.search_limits(depth or QUICK_DEPTH, QUICK_HASH_BITS, most_states)
+        completed = self.verifiers.search(claim, self.quick, limits, cancellation)
         output = read_search(completed.output)
+        self.milestones[claim.name] = output.milestones
+        return self._conclude(claim, self.quick, completed, output, cancellation)
+
+    def _check_optimised(
+        self, claim: NeverClaim, megabytes: int, depth: int, cancellation: CancellationToken
+    ) -> PanEnding:
+        """Uses the fastest build that counts as the quick verifier did."""
+        # The hash table gets an eighth of the memory at most.
+        limits = commands.search_limits(depth, min(HASH_BITS, 13 + megabytes.bit_length()))
+        for optimisation in commands.OPTIMISATIONS:
+            if optimisation in self.miscompiled:
+                continue
+            build = replace(self.quick, megabytes=megabytes, optimisation=optimisation)
+            if agreed := self._search_in_agreement(claim, build, limits, cancellation):
+                if optimisation != commands.OPTIMISATIONS[0]:
+                    self.search.on_warning(self._fallback_warning(optimisation))
+                return self._conclude(claim, build, *agreed, cancellation)
+            self.miscompiled.add(optimisation)
+        raise ToolError(
+            f"no build of SPIN's verifier by {self.spin.runner.tools.compiler} searches the same "
+            "states as the quick build, so a C compiler is faulty: use --engine tlc"
+        )
+
+    def _search_in_agreement(
+        self, claim: NeverClaim, build: Build, limits: list[str], cancellation: CancellationToken
+    ) -> tuple[Completed, PanOutput] | None:
+        """Returns None as soon as the build departs from the quick verifier."""
+        agreement = Agreement(self.milestones[claim.name])
+        with cancellation.child() as attempt:
+
+            def follow(line: str) -> None:
+                agreement.follow(line)
+                if agreement.has_strayed:
+                    attempt.stop("the verifier is miscompiled")
+
+            try:
+                completed = self.verifiers.search(claim, build, limits, attempt, follow)
+            except StoppedError:
+                cancellation.raise_if_stopped()
+                return None
+        if completed.was_killed:
+            raise failure("SPIN", completed)
+        output = read_search(completed.output)
+        return (completed, output) if agreement.holds_for(output) else None
+
+    def _fallback_warning(self, used: tuple[str, ...]) -> str:
+        compiler, wanted = self.spin.runner.tools.compiler, commands.OPTIMISATIONS[0][0]
+        return (
+            f"{compiler} miscompiles SPIN's verifier for this model at {wanted}: it searched other "
+            f"states than the quick build. SPIN's answers come from a build at {used[0]}, "
+            "which agrees with that. Use it for an export too"
+        )
+
+    def _conclude(
+        self,
+        claim: NeverClaim,
+        build: Build,
+        completed: Completed,
+        output: PanOutput,
+        cancellation: CancellationToken,
+    ) -> PanEnding:
+        """Records what a search has settled."""
         as_asked = (claim.name, claim.seeks_cycles, claim.is_fair)
         if output.ending == "violation" and claim in self.spec.case_split:
             raise _InconclusiveError
         if output.ending == "violation":
-            is_long = output.trail_length > LONG_TRAIL and not build.is_breadth_first
-            shorter = is_long and self._shorten_trail(
-                claim, build, output.trail_length, cancellation
-            )
-            found = self._read_trail(shorter or pan, claim, cancellation)
+            if output.trail_length > LONG_TRAIL and not build.is_breadth_first:
+                build = self._shorten_trail(claim, build, output.trail_length, cancellation)
+            trail = read_trail(self.verifiers.replay(claim, build, cancellation))
+            found = decoding.counterexample(self.spec, trail)
             self.result.counterexample = self.result.counterexample or found
         elif output.ending == "finished":
             if (
@@ -202,67 +278,15 @@ class _Session:
         return output.ending
 
     def _shorten_trail(
-        self, claim: NeverClaim, build: _Build, length: int, cancellation: CancellationToken
-    ) -> str | None:
-        """The verifier that has written a shorter trail over the claim's own, if one has."""
+        self, claim: NeverClaim, build: Build, length: int, cancellation: CancellationToken
+    ) -> Build:
+        """Tries to write a shorter trail over the claim's own. Returns whose trail is there."""
         megabytes = max(length * SHORTENING_BYTES_PER_MOVE // 2**20, QUICK_MEGABYTES)
         # Breadth first finds no cycle, but a low depth limit may.
-        build = _Build(
-            min(megabytes, build.megabytes), False, is_breadth_first=not claim.seeks_cycles
-        )
-        pan = self._verifier(claim, build, cancellation)
-        completed = self._pan(pan, claim, [f"-m{LONG_TRAIL}", f"-w{QUICK_HASH_BITS}"], cancellation)
-        return pan if read_search(completed.output).ending == "violation" else None
-
-    def _verifier(self, claim: NeverClaim, build: _Build, cancellation: CancellationToken) -> str:
-        name, flags = commands.verifier_for(claim)
-        if build != self.quick:
-            name += f"-{build.megabytes}" + ("-O2" if build.is_optimised else "")
-            if build.is_breadth_first:
-                name += "-bfs"
-        flags += ["-O2" if build.is_optimised else "-O0", "-w", f"-DMEMLIM={build.megabytes}"]
-        flags += commands.sizing_flags(self.spec)
-        if build.is_breadth_first or not self.has_liveness:
-            flags.append("-DSAFETY")
-        # Partial order reduction would put other processes' steps into a shortest trail.
-        if build.is_breadth_first:
-            flags += ["-DBFS", "-DNOREDUCE"]
-        with self.compiling.setdefault(name, threading.Lock()):
-            if name not in self.built:
-                self._compile(name, flags, cancellation, quickly=not build.is_optimised)
-                self.built.add(name)
-        return f"./{name}"
-
-    def _compile(
-        self, name: str, flags: list[str], cancellation: CancellationToken, *, quickly: bool
-    ) -> None:
-        # The quick compiler has limits that the usual one has not.
-        for compiler in ([self.tools.quick_compiler] if quickly else []) + [self.tools.compiler]:
-            if compiler:
-                command = [compiler, *flags, "-o", name, "pan.c"]
-                if (completed := self._run(f"cc-{name}", command, cancellation)).code == 0:
-                    return
-        raise failure("The C compiler", completed)
-
-    def _pan(
-        self, pan: str, claim: NeverClaim, limits: list[str], cancellation: CancellationToken
-    ) -> Completed:
-        command = [pan, "-n", *limits, f"-t{self._trail_suffix(claim)}"]
-        log = f"pan-{claim.name or 'search'}" + ("-shorter" if "-b" not in limits else "")
-        return self._run(log, command + commands.claim_flags(claim), cancellation)
-
-    def _read_trail(
-        self, pan: str, claim: NeverClaim, cancellation: CancellationToken
-    ) -> Counterexample:
-        file = f"{self.spec.file}.{self._trail_suffix(claim)}"
-        command = [pan, "-w10", *commands.claim_flags(claim), "-S", file]
-        replay = self._run(f"trail-{claim.name}", command, cancellation)
-        if replay.code != 0:
-            raise failure("SPIN's replay", replay)
-        return decoding.counterexample(self.spec, read_trail(replay.output))
-
-    def _trail_suffix(self, claim: NeverClaim) -> str:
-        return f"{[*self.claims, *self.spec.case_split].index(claim)}.trail"
+        shortening = Build(min(megabytes, build.megabytes), not claim.seeks_cycles)
+        limits = [f"-m{LONG_TRAIL}", f"-w{QUICK_HASH_BITS}"]
+        completed = self.verifiers.search(claim, shortening, limits, cancellation)
+        return shortening if read_search(completed.output).ending == "violation" else build
 
     def _record(self, claim: NeverClaim, output: PanOutput) -> None:
         with self.recording:
@@ -273,12 +297,3 @@ class _Session:
                 self.result.states[name] = max(self.result.states.get(name, 0), output.states)
                 if name not in unsettled:
                     self.result.held.add(name)
-
-    def _run(self, log: str, command: Sequence[str], cancellation: CancellationToken) -> Completed:
-        def watch(line: str) -> None:
-            if states := states_so_far(line):
-                self.search.on_progress(states)
-
-        completed = self.workspace.run(command, cancellation, watch)
-        self.search.artifacts.log(log, command, completed)
-        return completed

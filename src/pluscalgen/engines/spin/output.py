@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from pluscalgen.cancellation import checkpoint
 from pluscalgen.engines.base import OutputError
@@ -16,9 +16,14 @@ _EVENT = re.compile(
 )
 
 
+PanEnding: TypeAlias = Literal[
+    "finished", "violation", "too deep", "out of memory", "too many states", "unclear"
+]
+
+
 @dataclass
 class PanOutput:
-    ending: Literal["finished", "violation", "too deep", "out of memory", "unclear"]
+    ending: PanEnding
     states: int = 0
     trail_length: int = 0
     """At most this many moves are in the trail of a violation, those of the claim included."""
@@ -26,6 +31,8 @@ class PanOutput:
     sought_cycles: bool = False
     was_fair: bool = False
     reports: list[tuple[str, list[int]]] = field(default_factory=list)
+    milestones: list[str] = field(default_factory=list)
+    """The lines with the counts along the way, which `templates/verifier.c` prints."""
 
 
 @dataclass
@@ -53,6 +60,10 @@ def states_so_far(line: str) -> int | None:
     return int(float(found[1])) if found else None
 
 
+def is_milestone(line: str) -> bool:
+    return line.startswith("milestone ")
+
+
 def read_search(text: str) -> PanOutput:
     text = text.replace("\r\n", "\n")
     stored = re.search(rf"^ *({_NUMBER}) states, stored", text, re.MULTILINE)
@@ -64,6 +75,7 @@ def read_search(text: str) -> PanOutput:
         sought_cycles=bool(re.search(r"acceptance\s+cycles\s+\+", text)),
         was_fair="(fairness enabled)" in text,
         reports=[_report(each[0]) for each in _REPORT.finditer(text)],
+        milestones=list(filter(is_milestone, text.split("\n"))),
     )
     is_whole = re.search(r"^pan: elapsed time .* seconds$", text, re.MULTILINE)
     has_doubts = re.search(
@@ -78,6 +90,8 @@ def read_search(text: str) -> PanOutput:
         output.ending = "too deep"
     elif "reached -DMEMLIM bound" in text or "out of memory" in text:
         output.ending = "out of memory"
+    elif "reached the limit on states" in text:
+        output.ending = "too many states"
     elif is_whole and output.states and not has_doubts and ", errors: 0\n" in text:
         output.ending = "finished" if "Full statespace search for:" in text else "unclear"
     return output

@@ -9,6 +9,7 @@ from pluscalgen.engines.base import (
     OutOfMemoryError,
     SearchJob,
     SearchResult,
+    StateLimitError,
     engine_workspace,
     failure,
 )
@@ -46,7 +47,7 @@ class Tlc:
         self.java = Java(runner)
 
     def search(self, search: SearchJob, result: SearchResult) -> None:
-        spec = print_pluscal(lower(search.description, search.request))
+        spec = print_pluscal(lower(search.description, search.request), search.most_states)
         result.used_symmetry = spec.view is not None
         everything, has_queue_in_memory = self.memory.parts == 1, False
         while True:
@@ -83,10 +84,10 @@ class Tlc:
     ) -> None:
         program, properties = spec.words.program, search.request.properties
         config = spec.config(properties)
-        # With several workers, liveness can miss a violation and a trace need not be shortest.
-        workers = (
-            self.cores.parts if self.is_alone and not (program.liveness or search.shortest) else 1
-        )
+        # With several workers, liveness can miss a violation, a trace need not be shortest, and
+        # chance decides which states come before a limit.
+        needs_order = program.liveness or search.shortest or search.most_states
+        workers = self.cores.parts if self.is_alone and not needs_order else 1
         arguments = ["-tool", "-deadlock", "-checkpoint", "0", "-workers", str(workers)]
         # By default, a state with over a million successors cannot be part of a trace.
         arguments += ["-maxSetSize", str(2**31 - 1)]
@@ -113,6 +114,8 @@ class Tlc:
         decoder = Decoder(spec.words)
         if output.trace:
             result.counterexample = decoder.counterexample(output)
+        elif search.most_states and output.states >= search.most_states:
+            raise StateLimitError
         else:
             decoder.note_reports(output, result)
             result.held.update(properties)

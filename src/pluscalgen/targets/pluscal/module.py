@@ -33,6 +33,8 @@ class PlusCalSpec:
     constants: dict[str, str]
     has_types: bool
     view: str | None
+    state_limit: str | None
+    """The name of the constraint that ends the search at a number of states."""
 
     def config(self, properties: Sequence[str], left_out: Mapping[str, str] | None = None) -> str:
         """The liveness properties among these must agree on fairness.
@@ -59,13 +61,14 @@ class PlusCalSpec:
             left_out=left_out or {},
             halts=bool(program.halts),
             view=self.view,
+            state_limit=self.state_limit,
             invariants=invariants,
             trivial=[name for name in program.safety if name in wanted and name not in safety],
             properties=[names["claim", claim.name] for claim in liveness],
         )
 
 
-def print_pluscal(program: Program) -> PlusCalSpec:
+def print_pluscal(program: Program, most_states: int | None = None) -> PlusCalSpec:
     program = program.copy()
     _make_idle_steps_visible(program)
     outside = read_from_outside([*program.step_terms(), *program.claim_terms()])
@@ -115,12 +118,15 @@ def print_pluscal(program: Program) -> PlusCalSpec:
         "view": view(printer),
     }
     view_name = names.give("view", "UpToSymmetry") if parts["view"] else None
+    state_limit = names.take("FewStates") if most_states else None
     constants = declarations.constants(printer)
     module = module_name(program.description.file)
     text = render(
         "pluscal.tla.j2",
         module=module,
         view_name=view_name,
+        state_limit=state_limit,
+        most_states=most_states,
         header=header(program),
         is_generic=program.is_generic,
         constants=constants,
@@ -134,7 +140,8 @@ def print_pluscal(program: Program) -> PlusCalSpec:
         },
         **parts,
     )
-    return PlusCalSpec(module, text, words, constants.settable, bool(parts["types"]), view_name)
+    has_types = bool(parts["types"])
+    return PlusCalSpec(module, text, words, constants.settable, has_types, view_name, state_limit)
 
 
 def _can_stop(program: Program) -> bool:

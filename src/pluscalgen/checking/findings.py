@@ -1,0 +1,171 @@
+"""Turns the engines' answers into a result: verdicts with their traces, warnings and notes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from pluscalgen.backstop import Workers
+from pluscalgen.cancellation import CancellationToken, StoppedError
+from pluscalgen.checking.cache import UNFINISHED
+from pluscalgen.checking.cross_check import CrossCheck
+from pluscalgen.checking.options import Question
+from pluscalgen.checking.planner import Answer, SearchPlanner
+from pluscalgen.checking.race import OVERTAKEN
+from pluscalgen.checking.second_look import SecondLook
+from pluscalgen.checking.vacuity import vacuity_warnings
+from pluscalgen.checking.verdicts import as_asked, combine, refuted
+from pluscalgen.checking.witnesses import shortened_run
+from pluscalgen.counterexample import Goal, goal_for
+from pluscalgen.errors import ReplayError, ToolError
+from pluscalgen.language import applicability
+from pluscalgen.language.tree import Description, Value
+from pluscalgen.results import Result, Verdict
+from pluscalgen.traces.narrate import narrate
+from pluscalgen.traces.single_reference import single_reference_note
+
+
+@dataclass(frozen=True)
+class Deadlines:
+    """The tokens of the stages that follow the searches. Each stops a little after the last."""
+
+    engines: CancellationToken
+    shortening: CancellationToken
+    wording: CancellationToken
+
+
+class Findings:
+    """Whatever can take long runs on a worker, so the verdicts stand even if that gets stuck."""
+
+    def __init__(
+        self,
+        planners: list[SearchPlanner],
+        cross_check: CrossCheck,
+        question: Question,
+        row: tuple[Value, ...] | None,
+        workers: Workers,
+        deadlines: Deadlines,
+        need_all: bool,
+    ) -> None:
+        """The first planner is the fastest that settled everything."""
+        self.planners, self.question, self.row = planners, question, row
+        self.cross_check, self.need_all = cross_check, need_all
+        self.workers, self.deadlines = workers, deadlines
+        self.description = planners[0].description
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
+
+    def verdict(self, name: str) -> Verdict:
+        verdict = self._combined(name)
+        if verdict.status != "unknown":
+            planner = next(each for each in self.planners if each.answers[name].status != "unknown")
+            try:
+                verdict = self._with_trace(name, verdict, planner, planner.answers[name])
+            except ReplayError as error:
+                reason = f"internal error, please report it: a trace does not replay ({error})"
+                verdict = Verdict("unknown", verdict.engines, reason=reason)
+        return as_asked(verdict, self.description.kind_of(name))
+
+    def confirmed(self, name: str, early: Verdict) -> Verdict:
+        """With the word of the engines that answered later."""
+        verdict = as_asked(self._combined(name), early.kind)
+        if "unknown" in (early.status, verdict.status):
+            return early if early.status == "unknown" else verdict
+        return replace(verdict, trace=early.trace)
+
+    def qualify(self, verdicts: dict[str, Verdict]) -> None:
+        """Adds what a reader should know besides the verdicts."""
+        statuses = {each.status for each in verdicts.values()}
+        has_pass = not statuses.isdisjoint(("holds", "bounded"))
+        notes: list[str] = []
+        try:
+            self.workers.call(partial(self._doubt, verdicts, notes), self.deadlines.wording)
+        except (StoppedError, ToolError) as error:
+            # Beside an `unknown`, which gives the same reason, only a pass makes this news.
+            if has_pass or "unknown" not in statuses:
+                self.warnings.append(
+                    f"the search for reasons to doubt a verdict {UNFINISHED}: {error}"
+                )
+        if has_pass and self.cross_check.shortfall:
+            notes.append(self.cross_check.shortfall)
+        self.notes[:0] = notes
+
+    def result(self, verdicts: dict[str, Verdict], further_notes: Sequence[str]) -> Result:
+        description = self.description
+        of_tools = (warning for planner in self.planners for warning in planner.warnings)
+        return replace(
+            description.result(),
+            properties=verdicts,
+            warnings=tuple(dict.fromkeys([*description.warnings, *self.warnings, *of_tools])),
+            notes=(*description.assumptions, *self.notes, *further_notes),
+        )
+
+    def _combined(self, name: str) -> Verdict:
+        answered = [each for each in self.planners if each.answers[name].reason != OVERTAKEN]
+        in_order = sorted(answered, key=lambda each: each.engine.name != "tlc")
+        answers = {each.engine.name: each.answers[name] for each in in_order}
+        verdict = combine(answers, self.description, need_all=self.need_all)
+        if verdict.status == "unknown":
+            return verdict
+        if seen := self.cross_check.refutation(name, verdict):
+            return refuted(verdict, seen)
+        for engine, answer in answers.items():
+            if answer.status == "unknown":
+                self.warnings.append(f"{engine.upper()} {UNFINISHED}: {answer.reason}")
+        return verdict
+
+    def _doubt(self, verdicts: dict[str, Verdict], notes: list[str]) -> None:
+        """Adds to the warnings and to `notes` as it goes, so that a stop loses none."""
+        planner = self._further_searcher(list(verdicts))
+        notes += filter(None, [_proof_note(self.description, verdicts)])
+        self.warnings.extend(vacuity_warnings(planner, verdicts))
+        if not self.question.second_look:
+            notes[:0] = filter(None, [single_reference_note(self.description)])
+            return
+        look = SecondLook(planner, verdicts)
+        look.take(self.deadlines.engines)
+        self.warnings += look.warnings
+        notes[:0] = look.notes
+
+    def _further_searcher(self, names: list[str]) -> SearchPlanner:
+        """Prefers SPIN to the winner of the race, so that the warnings do not depend on that."""
+        settled = (each for each in self.planners if each.has_settled(names))
+        return next((each for each in settled if each.engine.name == "spin"), self.planners[0])
+
+    def _with_trace(
+        self, name: str, verdict: Verdict, planner: SearchPlanner, answer: Answer
+    ) -> Verdict:
+        goal, thorough = goal_for(self.description, name), self.question.witnesses
+        if name == "outcomes" and self.row is not None:
+            rows = verdict.value if isinstance(verdict.value, list) else []
+            if (list(self.row) if self.row[1:] else self.row[0]) not in rows:
+                self.notes.append(f"no run that was searched ends with {self.question.outcome}")
+                return verdict
+            goal = Goal(name, row=self.row)
+        elif name == "overtaking" and isinstance(verdict.value, int) and verdict.value and thorough:
+            goal = Goal(name, overtaken=verdict.value)
+        elif answer.run is None:
+            return verdict
+        run, trace = answer.run, None
+        try:
+            shorten = partial(shortened_run, planner, goal, run, thorough=thorough)
+            run, is_finished = self.workers.call(shorten, self.deadlines.shortening)
+        except StoppedError:
+            is_finished = False
+        if run is not None:
+            if not is_finished:
+                self.warnings.append(f"the search for a short trace of {name} {UNFINISHED}")
+            with suppress(StoppedError):
+                tell = partial(narrate, self.description, run, goal)
+                trace = self.workers.call(tell, self.deadlines.wording)
+        if trace is None:
+            self.warnings.append(f"the search for a trace of {name} {UNFINISHED}")
+        return replace(verdict, trace=trace)
+
+
+def _proof_note(description: Description, verdicts: dict[str, Verdict]) -> str | None:
+    bounded = (name for name, verdict in verdicts.items() if verdict.status == "bounded")
+    names = [name for name in bounded if applicability.is_provable(description, name)]
+    if not names or applicability.why_unprovable(description):
+        return None
+    return f"`pluscalgen prove` can try to settle {', '.join(names)} with no bounds"
