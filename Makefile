@@ -9,9 +9,10 @@ endif
 
 PROGRAMS ?= 2000
 MUTANTS ?= 300
+RELEASE_PROGRAMS ?= 300
 SEED ?= 1
 
-.PHONY: demo test test-slow lint differential bench
+.PHONY: demo test test-slow test-windows lint differential differential-release bench
 
 demo: .venv/installed
 	$(BIN)/pluscalgen check specs/bakery.yaml
@@ -22,16 +23,24 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal -m slow
 
+# This one also needs Wine and micromamba.
+test-windows: .venv/installed-dev
+	$(BIN)/pytest tests/windows/under_wine.py
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict src
 
-differential: .venv/installed-dev
+differential: .venv/installed-dev differential-release
 	cd tests && ../$(BIN)/python -m support.comparison --programs $(PROGRAMS) --mutants $(MUTANTS) --seed $(SEED) \
 		$(if $(SYNCHRONISATION),--synchronisation) $(if $(WEAK),--weak) \
 		$(if $(SYMMETRIC),--symmetric) $(if $(CROWDED),--crowded) $(if $(EXPORTS),--exports) \
 		$(if $(LARGE),--large) $(if $(OPTIMISED),--optimised $(OPTIMISED))
+
+differential-release: .venv/installed-dev
+	cd tests && ../$(BIN)/python -m support.releases --programs $(RELEASE_PROGRAMS) --seed $(SEED) \
+		$(if $(RELEASE),--release $(RELEASE))
 
 bench: .venv/installed .venv/peers
 	$(BIN)/python benchmarks/run.py $(ROWS)

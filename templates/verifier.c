@@ -11,12 +11,12 @@
 #define LAST_MILESTONE 1000000
 
 /* pan calls snapshot() after every FREQ states. These macros send those calls to at_state(), and
- * rename the definition, which is written snapshot(void). */
+ * rename the definition, which is written snapshot(void). No variable of a model starts with _. */
 static void at_state(void);
 #define FREQ 1
-#define snapshot(parameter) SNAPSHOT_##parameter
-#define SNAPSHOT_ at_state()
-#define SNAPSHOT_void print_progress(void)
+#define snapshot(parameter) _snapshot_##parameter
+#define _snapshot_ at_state()
+#define _snapshot_void print_progress(void)
 #define main(count, words) pan_main(count, words)
 
 #include "pan.c"

@@ -6,6 +6,14 @@ from pathlib import Path
 from pluscalgen.errors import UsageError
 
 
+def is_same_file(one: str | Path, other: str | Path) -> bool:
+    """Tells whether both name one plain file, by whatever links or spelling."""
+    try:
+        return Path(one).is_file() and Path(one).samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     data = content.encode("utf-8") if isinstance(content, str) else content
     try:

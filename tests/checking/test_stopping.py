@@ -4,11 +4,10 @@ import json
 import signal
 import subprocess
 import sys
-import threading
 
 import pytest
 
-from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit, checkpoint
+from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit
 from pluscalgen.checking import findings, planner
 from pluscalgen.checking.check import check
 from pluscalgen.checking.engine_pool import EnginePool
@@ -20,6 +19,7 @@ from pluscalgen.loading import load_in_time
 from support.cases import case, case_file
 from support.programs import COMMAND, environment, pluscalgen
 from support.runs import FAULTS, answers
+from support.watching import until_stopped
 
 MUTEX = Question(("mutex",))
 HUGE = """
@@ -27,12 +27,6 @@ shared: {x: 0, y: 0}
 processes: {p: {code: "atomic: for j in 1..25000: x := (y + x + j) % 7"}}
 """
 """Its translation takes far longer than any time limit here."""
-
-
-def until_stopped(*_, **__):
-    while True:
-        checkpoint()
-        threading.Event().wait(0.01)
 
 
 def test_a_child_with_grace_stops_after_its_parent():

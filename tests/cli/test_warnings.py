@@ -66,3 +66,14 @@ def test_run_needs_no_schedule():
     steps = json.loads(done.stdout)["trace"]["steps"]
     assert [each["process"] for each in steps if each["statement"] == "cs"] == ["P[0]", "P[1]"]
     assert done.returncode == 0
+
+
+@pytest.mark.parametrize("command", [("check", *LOCAL), ("show", "--as-read")])
+def test_a_misspelt_expectation_is_a_warning(command):
+    text = "shared: {x: 0}\nprocesses: {p: x := 1}\nexpect:\n  assertions: hodls\n"
+    done = pluscalgen(*command, "-", input=text)
+    warning = (
+        "line 4: `verify` refuses this `expect`: unknown verdict 'hodls' (did you mean 'holds'?)"
+    )
+    assert done.returncode == 0
+    assert f"WARNING: {warning}" in " ".join((done.stdout + done.stderr).split())

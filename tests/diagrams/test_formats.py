@@ -18,6 +18,7 @@ from support.cases import case_file
 from support.handouts import HOSTILE, HOSTILE_TEST, hostile
 from support.programs import pluscalgen
 from support.runs import program, scheduled
+from support.watching import Watched, wait_for
 
 TURN = case_file("turn")
 SPIN = ("--runner", "local", "--engine", "spin")
@@ -90,6 +91,18 @@ def test_mermaid_has_one_arrow_for_all_who_spin_in_a_state():
     run = scheduled(description, "0 1", loop_start=0)
     chart = render_mermaid(drawing_within(run.interpreter, 1, brief=False).diagram("", run))
     assert 'n0 ==>|"1: p (repeats)<br>2: q (repeats)"| n0' in chart
+
+
+@pytest.mark.slow
+def test_graphviz_ends_even_if_we_are_killed(tmp_path):
+    large = ["diagram", "filter", "-D", "N=4", "--max-states", "20000", "-o", tmp_path / "a.svg"]
+    command = Watched(large, tmp_path / "scratch")
+    try:
+        wait_for(lambda: any("pygraphviz" in str(each.cmdline()) for each in command.children()))
+    finally:
+        command.process.kill()
+    command.finish()
+    wait_for(lambda: not command.leftovers())
 
 
 def test_no_graphviz_at_all(monkeypatch, tmp_path):

@@ -3,15 +3,22 @@
 import asyncio
 import os
 import re
+import signal
 from contextlib import asynccontextmanager
 
 import psutil
 import pytest
 from lsprotocol import types
 from pygls.lsp.client import LanguageClient
+from pygls.workspace import PositionCodec
 
 from pluscalgen import catalogue
+from pluscalgen.editor import diagnostics
+from pluscalgen.editor.recognition import is_description
+from pluscalgen.errors import InputError, Problem
+from pluscalgen.resources import resource_folder
 from support.programs import COMMAND, environment
+from support.runs import FAULTS
 from support.watching import PATIENCE, wait_for
 
 URI = "file:///course/lock.yaml"
@@ -70,7 +77,7 @@ class Editor(LanguageClient):
 
 
 @asynccontextmanager
-async def connected(*options, **variables):
+async def connected(*options, ended_by=None, **variables):
     editor = Editor()
     await editor.start_io(
         *COMMAND, "lsp", "--stdio", "--runner", "local", *options, env=environment(**variables)
@@ -80,9 +87,13 @@ async def connected(*options, **variables):
         assert (await editor.initialize_async(start)).capabilities.text_document_sync.save
         editor.initialized(types.InitializedParams())
         yield editor
-        await editor.shutdown_async(None)
-        editor.exit(None)
-        assert await asyncio.wait_for(editor._server.wait(), PATIENCE) == 0
+        if ended_by:
+            editor._server.send_signal(ended_by)
+        else:
+            await editor.shutdown_async(None)
+            editor.exit(None)
+        code = await asyncio.wait_for(editor._server.wait(), PATIENCE)
+        assert code == (128 + ended_by if ended_by else 0)
     finally:
         if editor._server.returncode is None:
             editor._server.kill()
@@ -106,6 +117,7 @@ def marked(text, diagnostic):
 async def test_errors_come_and_go_while_typing():
     async with connected() as editor:
         editor.open("services: {web: {image: 3}}\n", "file:///course/compose.yaml")
+        editor.open((FAULTS / "other-tools.yml").read_text(), "file:///course/database.yml")
         editor.open(LOCK)
         assert await editor.diagnostics() == []
         wrong = LOCK.replace("busy := true", 'print("😀"); bussy := true')
@@ -156,14 +168,58 @@ async def test_a_missing_tool_is_told(tmp_path):
         assert failure.message.startswith("not checked: ") and "none.jar" in failure.message
 
 
-async def test_typing_and_leaving_stop_a_search(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+async def test_a_signal_ends_an_idle_server(number):
+    async with connected(ended_by=number) as editor:
+        editor.open(LOCK)
+        assert await editor.diagnostics() == []
+
+
+async def test_an_oversize_document_is_refused():
+    async with connected() as editor:
+        editor.open(LOCK + "#\n" * 3_000_000)
+        (error,) = await editor.diagnostics()
+        assert "larger than the limit" in error.message
+
+
+def test_that_takes_no_walk_over_its_lines():
+    annotator = diagnostics.Annotator(URI, LOCK + "\n" * 2_000_000, PositionCodec())
+    assert len(list(annotator.errors(InputError([Problem("f", "too large")])))) == 1
+    assert len(annotator._rows) < 20_000
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "shared:\n  timeout: 5\n",
+        "version: '0.5'\nprocesses:\n  web:\n    command: npm start\n",
+        "name: app\nprocesses:\n  - type: web\n",
+        "machine:\n  node: 8\ntest:\n  code: 0\ndeployment: {}\n",
+        '{"shared": {"react": "18"}, "remotes": {}}',
+    ],
+)
+def test_the_files_of_other_tools_are_left_alone(text):
+    assert not is_description(text)
+
+
+def test_ours_are_known_even_when_half_written():
+    files = [*catalogue.entries().values(), *resource_folder("templates").glob("*.yaml")]
+    texts = [each.read_text(encoding="utf-8") for each in files]
+    texts += [LOCK.replace("processes", "procesess"), "shared: {x: 0}\nprocesses:\n"]
+    texts += ["processes: {p: cs}", '{"shared": {"x": 0},\n "processes": {"p": "x++"}}']
+    assert [each for each in texts if not is_description(each)] == []
+
+
+@pytest.mark.parametrize("ended_by", [None, pytest.param(signal.SIGTERM, marks=pytest.mark.slow)])
+async def test_typing_and_leaving_stop_a_search(tmp_path, ended_by):
     text = catalogue.entries()["counter"].read_text(encoding="utf-8")
     endless = re.sub(r"\bK: \d+", "K: 120", text)
 
     def is_searching():
         return any(tmp_path.glob("*/*/states"))
 
-    async with connected("--engine", "tlc", "--timeout", "900", TMPDIR=tmp_path) as editor:
+    options = ("--engine", "tlc", "--timeout", "900")
+    async with connected(*options, ended_by=ended_by, TMPDIR=tmp_path) as editor:
         editor.open(endless)
         editor.save()
         await asyncio.to_thread(wait_for, is_searching)

@@ -13,6 +13,7 @@ from pluscalgen.errors import InputError, Problem
 from pluscalgen.language.document import composing
 from pluscalgen.language.loader import load_file, load_text
 from support.descriptions import IDLE, marked, meaning, problems
+from support.runs import fault
 
 CLEAN = """\
 name: Café
@@ -89,6 +90,9 @@ def test_the_name_defaults_to_the_stem_and_keeps_emoji():
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (b"PK\x03\x04word", "not a text file"),
         ("name: Петерсон".encode("cp1251"), ":1:7: the file is neither"),
+        ("name: 排他制御".encode("shift-jis"), ":1:7: the file is neither"),
+        ("name: 互斥算法".encode("gbk"), "the file is neither"),
+        ("name: Αλγόριθμος".encode("cp1253"), ":1:7: the file is neither"),
         ("name: é\n".encode() + b"# \xe9", ":2:3: the file is neither"),
         (b"# nothing", "the file is empty"),
     ],
@@ -97,6 +101,18 @@ def test_unreadable_files(data, message, tmp_path):
     (tmp_path / "f.yaml").write_bytes(data)
     with pytest.raises(InputError, match=message):
         load_file(tmp_path / "f.yaml")
+
+
+@pytest.mark.parametrize(
+    "name", ["————", "–—–—–—", "•••• ……… ¯¯¯¯¯¯ ×××× °·°·°", "“À…”—“Ça”", "«Öö…»", "jäääär"]
+)
+def test_runs_of_western_characters_are_windows_1252(name, tmp_path):
+    (tmp_path / "f.yaml").write_bytes(f"{IDLE}name: {name}".encode("cp1252"))
+    assert load_file(tmp_path / "f.yaml").name == name
+
+
+def test_a_rule_of_dashes_in_windows_1252():
+    assert fault("windows-1252-rule").text.startswith("# ————\n")
 
 
 def test_paths_that_are_no_file(tmp_path):

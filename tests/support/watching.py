@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
+from pluscalgen.cancellation import checkpoint
 from support.programs import COMMAND, environment
 
 ENDLESS = ["counter", "-D", "K=120", "-p", "outcomes"]
@@ -28,6 +29,12 @@ def wait_for(condition):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.1)
     return result
+
+
+def until_stopped(*_, **__):
+    while True:
+        checkpoint()
+        time.sleep(0.01)
 
 
 class Watched:

@@ -3,16 +3,20 @@
 import json
 import re
 import subprocess
+from html import escape
 
 import pytest
+from markdown_it import MarkdownIt
 
 import pluscalgen
 from pluscalgen.checking.check import check
 from pluscalgen.checking.export import request_for
 from pluscalgen.checking.export_targets import pluscal_spec, promela_specs
 from pluscalgen.checking.options import Question
+from pluscalgen.engines.tlc import jvm
 from pluscalgen.language import applicability
 from pluscalgen.language.loader import load_text
+from pluscalgen.runners.base import Completed
 from support.cases import case, case_file
 from support.exports import export_differences, exported
 from support.extremes import ENGINE_LIMITS
@@ -263,3 +267,29 @@ processes:
   P: {for: i in 0..1, code: "wait(a[0]); wait(b[0]); signal(a[0]); signal(b[0])"}
 """
     assert export_differences(text, "spin", None)[0] == []
+
+
+def test_the_readme_shows_the_users_text_as_text(tmp_path):
+    name = "<img src=x onerror=alert(1)> [a](b) & `c`"
+    text = f"name: '{name}'\nshared: {{a: 0, b: 0}}\nprocesses: {{p: a := 1}}\nobserve: [a <b]"
+    for _ in range(2):
+        pluscalgen.export(pluscalgen.loads(text), tmp_path, to="promela")
+    (readme,) = tmp_path.glob("*.md")
+    html = MarkdownIt().render(readme.read_text(encoding="utf-8"))
+    assert f"<h1>{escape(name)}</h1>" in html
+    assert "the final values of a &lt;" in html
+
+
+def test_the_translator_gets_more_memory_only_when_it_runs_out(tmp_path, monkeypatch):
+    heaps, run_java = [], jvm.Java.run
+
+    def needing_300_megabytes(java, job, *others):
+        heaps.append(job.settings.megabytes)
+        if job.settings.megabytes < 300:
+            return Completed(3, "Terminating due to java.lang.OutOfMemoryError: Java heap space")
+        return run_java(java, job, *others)
+
+    monkeypatch.setattr(jvm.Java, "run", needing_300_megabytes)
+    module = pluscalgen.export("peterson", tmp_path, to="pluscal").files[0]
+    assert "\nSpec ==" in module.read_text(encoding="utf-8")
+    assert heaps == [128, 512, 512]

@@ -47,7 +47,7 @@ def key_for(
     tools = [
         discovery.find_java(),
         discovery.find_jar(options.jar),
-        discovery.find_spin(),
+        *discovery.programs_named_spin(),
         compiler and shutil.which(compiler),
     ]
     images = {name: value for name, value in os.environ.items() if "DOCKER_" in name}

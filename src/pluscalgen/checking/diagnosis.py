@@ -100,12 +100,24 @@ def _describe_tlc(java: Java, workspace: Workspace, options: Options) -> list[st
 
 
 def _describe_spin(tools: Tools, workspace: Workspace) -> list[str]:
-    questions = {"SPIN": [tools.spin, "-V"], tools.compiler: [tools.compiler, "--version"]}
-    questions |= {"tcc": ["tcc", "-v"]} if tools.quick_compiler else {}
-    return [
-        _version(str(tool), workspace.run(list(map(str, command)), CancellationToken()))
-        for tool, command in questions.items()
+    def ask(tool: str | None, flag: str) -> Completed:
+        return workspace.run([str(tool), flag], CancellationToken())
+
+    compiler = ask(tools.compiler, "--version")
+    facts = [
+        _version("SPIN", ask(tools.spin, "-V")),
+        _version(_compiler_name(str(tools.compiler), compiler.output), compiler),
     ]
+    if tools.quick_compiler not in (None, tools.compiler):
+        facts.append(_version("tcc", ask(tools.quick_compiler, "-v")))
+    return facts
+
+
+def _compiler_name(command: str, banner: str) -> str:
+    """Goes by what it calls itself: on macOS `gcc` is clang, and `cc` can be either."""
+    if "clang version" in banner:
+        return "clang"
+    return "gcc" if "Free Software Foundation" in banner else command
 
 
 def _version(tool: str, completed: Completed) -> str:

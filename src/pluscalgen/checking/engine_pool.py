@@ -51,6 +51,8 @@ def spin_fault(runner: Runner) -> str | None:
     if runner.tools.spin and runner.tools.compiler:
         return None
     fault = "SPIN needs a C compiler" if runner.tools.spin else "SPIN is not installed"
+    if not runner.tools.spin and (others := discovery.programs_named_spin()):
+        fault += f" ({others[0]} is not the model checker)"
     return f"{fault}: to add it, run `{discovery.spin_install_command()}`"
 
 

@@ -13,7 +13,7 @@ from pluscalgen.checking import export_targets
 from pluscalgen.checking.export_targets import JAR, TargetExport, core, pluscal, promela
 from pluscalgen.checking.planner import first_overtaking_limit
 from pluscalgen.errors import UsageError
-from pluscalgen.files import write_atomically
+from pluscalgen.files import is_same_file, write_atomically
 from pluscalgen.language.tree import Description
 from pluscalgen.lowering.request import BOUNDED_WAITING, Request
 from pluscalgen.runners import discovery
@@ -58,6 +58,8 @@ def export(
     if to != "core":
         readme = _readme(description, targets)
         texts[_readme_name(description, folder, readme)] = readme
+    if any(is_same_file(folder / name, description.file) for name in texts):
+        raise UsageError(f"the export would replace {description.file}: choose another folder")
     edited = [str(folder / name) for name in texts if not force and _is_edited(folder / name)]
     if edited:
         raise UsageError(f"{', '.join(edited)}: changed by hand. Pass --force to overwrite")

@@ -11,6 +11,8 @@ from typing import Any
 
 import click
 
+from pluscalgen.cli.streams import prepare_streams
+from pluscalgen.errors import UsageError
 from pluscalgen.version import __version__
 
 _MODULES = {
@@ -49,7 +51,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("\ninterrupted", err=True)
             ctx.exit(128 + signal.SIGINT)
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+        except (click.ClickException, click.exceptions.Exit):
             raise
         except Exception as error:
             if os.environ.get("PLUSCALGEN_DEBUG"):
@@ -78,7 +80,9 @@ def main() -> None:
     signal.signal(signal.SIGTERM, _leave)
     # A script's background jobs start with SIGINT ignored, and a search can run for hours.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="replace")
-    cli(prog_name="pluscalgen")
+    prepare_streams()
+    try:
+        cli(prog_name="pluscalgen")
+    except UsageError as error:  # Help and the version are printed before any command runs.
+        click.echo(f"error: {error}", err=True)
+        sys.exit(2)

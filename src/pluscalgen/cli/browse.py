@@ -11,6 +11,7 @@ import click
 from pluscalgen import catalogue
 from pluscalgen.cli import completion, parameters
 from pluscalgen.cli.console import say, say_remarks, show_text, style_for, write_document
+from pluscalgen.cli.outputs import refuse_overwriting
 from pluscalgen.errors import UsageError
 from pluscalgen.files import write_atomically
 from pluscalgen.language.overrides import Overrides
@@ -60,7 +61,10 @@ def show_command(name: str, is_as_read: bool, overrides: Overrides, output: Path
     if not is_as_read:
         if overrides != Overrides():
             raise UsageError("-D and the machine's settings need --as-read")
-        write_document(_entry(name).read_bytes(), output)
+        entry = _entry(name)
+        # A file of the user's may have the name of an entry.
+        refuse_overwriting([entry, name])
+        write_document(entry.read_bytes(), output)
         return
     from pluscalgen.language.loader import load_text
     from pluscalgen.language.printing.description import as_read

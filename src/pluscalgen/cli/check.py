@@ -15,6 +15,7 @@ from pluscalgen.checking.options import Options, Question
 from pluscalgen.cli import parameters
 from pluscalgen.cli.console import report_error, say, show_text, style_for
 from pluscalgen.cli.formats import RESULT_FORMATS, show_result
+from pluscalgen.cli.outputs import refuse_overwriting
 from pluscalgen.cli.progress import SearchProgress
 from pluscalgen.errors import InputError, UsageError
 from pluscalgen.language.overrides import Overrides
@@ -92,6 +93,7 @@ def _check_live(check: Callable[..., Result]) -> int:
 def _watch(file: str, check: Callable[[Source], int]) -> None:
     if not Path(file).is_file():
         raise UsageError(f"--watch needs a file, and {file} is none: `pluscalgen new` starts one")
+    refuse_overwriting([file])
     checked = None
     while True:
         # Editors save in several moves, so a version counts once it has been seen twice.

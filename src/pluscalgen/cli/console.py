@@ -1,5 +1,6 @@
 """Sends results to standard output or a file, and everything else to standard error."""
 
+import errno
 import os
 import shutil
 import sys
@@ -81,6 +82,8 @@ def report_error(error: Exception) -> int:
         say(str(error))
     elif isinstance(error, PluscalgenError):
         say(f"error: {error}")
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        say(f"error: {error.strerror}: make room on the disk, and run again")
     else:
         say(f"internal error, please report it: {error!r}\nPLUSCALGEN_DEBUG=1 shows the details.")
     return 2 if isinstance(error, InputError | UsageError) else 3

@@ -14,10 +14,13 @@ from pluscalgen.checking.job_pool import job_pool
 from pluscalgen.checking.options import Options
 from pluscalgen.cli import parameters
 from pluscalgen.cli.console import say, show_text, style_for, write_document
+from pluscalgen.cli.outputs import OutputFile
 from pluscalgen.errors import UsageError
-from pluscalgen.files import write_atomically
+from pluscalgen.files import is_same_file, write_atomically
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.printing.fences import with_fences
+from pluscalgen.language.resaving import resaved
+from pluscalgen.language.source import Source, read_bytes
 from pluscalgen.reports.fences import fences_to_json, render_fences
 from pluscalgen.reports.terminal import Terminal
 
@@ -28,7 +31,7 @@ from pluscalgen.reports.terminal import Terminal
 @click.option(
     "--write",
     metavar="OUT",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OutputFile(may_be_input=True),
     help="Save the file with the first set of fences added.",
 )
 @parameters.override_options
@@ -71,11 +74,11 @@ def fences_command(
     else:
         show_text(render_fences(advice, Terminal(**style_for(output))), output)
     if write:
-        _write(advice, write, "\r\n" if "\r\n" in source.text else "\n")
+        _write(advice, source, write)
     sys.exit(advice.exit_code)
 
 
-def _write(advice: FenceAdvice, path: Path, newline: str) -> None:
+def _write(advice: FenceAdvice, source: Source, path: Path) -> None:
     if not advice.solutions:
         say(f"No fence helps, so {path} is not written.")
         return
@@ -85,7 +88,12 @@ def _write(advice: FenceAdvice, path: Path, newline: str) -> None:
             f"the fences fit only into a rewritten file, with no comments, so {path} is left "
             "as it is: name a new file"
         )
-    write_atomically(path, fenced.text.replace("\n", newline))
+    content = resaved(source, fenced.text) if fenced.is_as_written else fenced.text
+    if is_same_file(path, source.file) and read_bytes(path) != source.data:
+        raise UsageError(
+            f"{path} has changed since it was read, so it is left as it is: run this again"
+        )
+    write_atomically(path, content)
     how = (
         ""
         if fenced.is_as_written

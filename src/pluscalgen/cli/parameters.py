@@ -12,6 +12,7 @@ from pluscalgen import catalogue
 from pluscalgen.checking.options import ENGINES, RUNNERS, Options
 from pluscalgen.cli import completion
 from pluscalgen.cli.console import say
+from pluscalgen.cli.outputs import OutputFile, refuse_overwriting
 from pluscalgen.errors import InputError, UsageError
 from pluscalgen.language.machine import CHOICES
 from pluscalgen.language.overrides import Overrides
@@ -192,9 +193,7 @@ pool_options = _stacked(
     ),
 )
 
-output_option = click.option(
-    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write to this file."
-)
+output_option = click.option("-o", "--output", type=OutputFile(), help="Write to this file.")
 
 
 def format_option(*formats: str) -> Decorator:
@@ -235,8 +234,13 @@ def say_if_from_catalogue(file: str) -> Path | None:
 
 
 def open_source(file: str) -> Source:
-    """A file, `-` for standard input, or a bare name from the catalogue."""
-    if entry := say_if_from_catalogue(file):
+    """Reads a file, `-` for standard input, or a bare name from the catalogue.
+
+    It is refused if the command is to write over it.
+    """
+    entry = say_if_from_catalogue(file)
+    refuse_overwriting([entry or file])
+    if entry:
         return Source(entry.name, read_source(entry).text)
     try:
         return read_source(file)

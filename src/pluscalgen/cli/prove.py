@@ -9,6 +9,7 @@ import click
 from pluscalgen.cancellation import TimeLimit
 from pluscalgen.cli import parameters
 from pluscalgen.cli.console import say, show_text, style_for, write_document
+from pluscalgen.cli.outputs import OutputFile
 from pluscalgen.cli.progress import SearchProgress
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.loading import load_in_time
@@ -28,7 +29,7 @@ from pluscalgen.reports.proof_text import render_proof
 @click.option("--for-all", metavar="CONSTANT", help="Prove it for every value from 2 up.")
 @click.option(
     "--certificate",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OutputFile(),
     help="Write the queries of the proof here, as SMT-LIB.",
 )
 @parameters.override_options

@@ -15,6 +15,7 @@ from pluscalgen.checking.options import Options
 from pluscalgen.cli import completion, parameters
 from pluscalgen.cli.batch_formats import BATCH_FORMATS, show_batch
 from pluscalgen.cli.console import safe_line, say
+from pluscalgen.cli.outputs import refuse_overwriting
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.results import FileReport
 
@@ -50,6 +51,10 @@ def verify_command(
     elif named:
         parameters.say_if_from_catalogue(named[0])
     files = batch.find_files(paths, expect)
+    inputs = [each for each in files.values() if isinstance(each, str | Path)]
+    if expect:
+        inputs.append(catalogue.look_up(expect) or expect)
+    refuse_overwriting(inputs)
     options = replace(
         options,
         timeout=options.timeout or batch.DEFAULT_TIMEOUT,

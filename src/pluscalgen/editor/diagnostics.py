@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 from lsprotocol.types import (
     Diagnostic,
@@ -14,7 +15,8 @@ from lsprotocol.types import (
 from pygls.workspace import PositionCodec
 
 from pluscalgen.errors import InputError
-from pluscalgen.language.document.source_map import cleaned
+from pluscalgen.language import limits
+from pluscalgen.language.document.source_map import LINE_BREAKS, cleaned
 from pluscalgen.language.tree import Description
 from pluscalgen.language.walk import is_cs, statements_in
 from pluscalgen.reports import wording
@@ -22,6 +24,7 @@ from pluscalgen.reports.scenario import action_of
 from pluscalgen.results import Result, Trace
 
 MOST_STEPS = 60
+_TOP_CHARACTERS = 10_000
 _LINE = re.compile(r"lines? (?P<first>\w+)(?P<more>(?:, [\w.]+)*)(?P<of_file> of the file)?: ")
 _SEVERITIES = {
     "violated": DiagnosticSeverity.Error,
@@ -37,11 +40,16 @@ class Annotator:
 
     def __init__(self, uri: str, text: str, codec: PositionCodec) -> None:
         self._uri, self._codec = uri, codec
-        # The loader breaks lines at more characters than an editor does.
-        self._rows = [
+        # A longer document is refused as a whole, at its top.
+        self._text = text if len(text) <= limits.FILE_BYTES else text[:_TOP_CHARACTERS]
+
+    @cached_property
+    def _rows(self) -> list[tuple[int, str]]:
+        """For each line of the loader's, the editor's. The loader breaks at more characters."""
+        return [
             (number, line)
-            for number, line in enumerate(re.split(r"\r\n|\r|\n", text))
-            for _ in cleaned(line).split("\n")
+            for number, line in enumerate(re.split(r"\r\n|\r|\n", self._text))
+            for _ in LINE_BREAKS.split(line)
         ]
 
     def errors(self, error: InputError) -> Iterator[Diagnostic]:

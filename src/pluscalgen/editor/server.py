@@ -1,9 +1,11 @@
 """Follows an editor's documents: reads each as it changes, and checks it when it is saved."""
 
 import asyncio
-import re
+import io
+import signal
 from collections.abc import Callable
 from functools import partial
+from types import FrameType
 from typing import TypeVar
 
 from lsprotocol import types
@@ -13,6 +15,8 @@ from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.checker import Checker
 from pluscalgen.checking.options import Options, Question
 from pluscalgen.editor.diagnostics import Annotator
+from pluscalgen.editor.recognition import is_description
+from pluscalgen.editor.standard_input import EndableInput
 from pluscalgen.errors import InputError, PluscalgenError
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.source import Source
@@ -20,19 +24,28 @@ from pluscalgen.version import __version__
 
 TYPING_SECONDS = 0.2
 """A document is read once it has stayed the same for this long."""
-_OUR_KEYS = re.compile(r"""(?m)(?:^|\{ *)\ufeff?["']?(?:processes|shared|observe)["']? *:""")
 
 _Value = TypeVar("_Value")
 
 
 def serve(options: Options) -> int:
-    """Returns the exit code that the protocol asks for."""
+    """Returns the exit code that the protocol asks for, or the usual one after a signal."""
+    requests, signals = EndableInput(), list[int]()
+
+    def leave(number: int, _frame: FrameType | None) -> None:
+        signals.append(number)
+        requests.end()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, leave)
     with Checker(options) as checker:
         documents = _Documents(checker)
         try:
-            documents.server.start_io()
+            documents.server.start_io(io.BufferedReader(requests))
         finally:
             checker.interrupt()
+    if signals:
+        return 128 + signals[0]
     return 0 if documents.is_shut_down else 1
 
 
@@ -70,11 +83,10 @@ class _Documents:
                 task.cancel()
 
     def _restart(self, uri: str, *, delay: float = 0, is_saved: bool = False) -> None:
-        """An editor sends all its YAML files, and most are not ours."""
         document = self.server.workspace.get_text_document(uri)
         if uri in self._tasks:
             self._tasks[uri].cancel()
-        elif not _OUR_KEYS.search(document.source):
+        elif not is_description(document.source):
             return
         source = Source(document.filename or "document", document.source)
         work = self._analyse(uri, document.version, source, delay, is_saved)

@@ -3,23 +3,25 @@
 import codecs
 import re
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from pluscalgen.errors import InputError, Problem
 from pluscalgen.language import limits
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it goes first.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 _DOCUMENTS = (b"PK\x03\x04", b"%PDF-", b"{\\rtf")
-# Unlikely in Windows-1252: the UTF-8 of a letter or symbol, or a word of another alphabet.
-_NOT_WESTERN = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x8a]|[\x80-\x9f\xa1-\xff]{4}")
+_UTF8_OF_A_SYMBOL = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x8a]")
+_HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{4,}")
+_WESTERN_PUNCTUATION = "–—…•‘’“”«»".encode("cp1252")
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,25 @@ class Source:
     file: str
     text: str
     """With `\\n` between its lines."""
+    data: bytes = field(default=b"", repr=False, compare=False)
+    """The bytes that were read, if it is a file."""
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    mark: bytes
+    """The byte-order mark, if there was one."""
 
 
 def read_source(path: str | Path) -> Source:
     """`-` is standard input."""
-    file = "<stdin>" if str(path) == "-" else str(path)
+    file, data = _name_of(path), read_bytes(path)
+    return Source(file, decode(file, data).text.replace("\r\n", "\n").replace("\r", "\n"), data)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    file = _name_of(path)
     try:
         data = _read(path)
     except FileNotFoundError:
@@ -45,12 +61,16 @@ def read_source(path: str | Path) -> Source:
         reason = getattr(error, "strerror", None) or str(error)
         raise _refusal(file, f"cannot read this file: {reason.lower()}") from None
     require_small(file, len(data))
-    return Source(file, _decode(file, data).replace("\r\n", "\n").replace("\r", "\n"))
+    return data
 
 
 def require_small(file: str, size: int) -> None:
     if size > limits.FILE_BYTES:
         raise _refusal(file, f"the file is larger than the limit of {limits.FILE_BYTES:,} bytes")
+
+
+def _name_of(path: str | Path) -> str:
+    return "<stdin>" if str(path) == "-" else str(path)
 
 
 def _read(path: str | Path) -> bytes:
@@ -62,20 +82,32 @@ def _read(path: str | Path) -> bytes:
     return sys.stdin.buffer.read(limits.FILE_BYTES + 1)
 
 
-def _decode(file: str, data: bytes) -> str:
-    for encoding in _encodings(data):
+def decode(file: str, data: bytes) -> Decoded:
+    for mark, encoding in _encodings(data):
         try:
-            text = data.decode(encoding)
+            text = data.removeprefix(mark).decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" in text:
             continue
-        if encoding == "cp1252" and _NOT_WESTERN.search(data):
+        if encoding == "cp1252" and not _looks_western(data):
             break
-        return text
+        return Decoded(text, encoding, mark)
     if b"\0" not in data and not data.startswith(_DOCUMENTS):
         raise _unknown_encoding(file, data)
     raise _refusal(file, "this is not a text file that we can read", "save it as plain UTF-8 text")
+
+
+def _looks_western(data: bytes) -> bool:
+    """Tells Windows-1252 from damaged UTF-8, and from the code pages of other alphabets.
+
+    In those, a word is a run of various high bytes. In Western text such a run is punctuation with
+    an accented letter or two, or a rule drawn with one or two symbols.
+    """
+    if _UTF8_OF_A_SYMBOL.search(data):
+        return False
+    words = (run.translate(None, _WESTERN_PUNCTUATION) for run in _HIGH_BYTES.findall(data))
+    return not any(len(word) >= 4 and len(set(word)) >= 3 for word in words)
 
 
 def _unknown_encoding(file: str, data: bytes) -> InputError:
@@ -87,17 +119,18 @@ def _unknown_encoding(file: str, data: bytes) -> InputError:
     return InputError([Problem(file, message, row + 1, column, 1, lines[row], advice)])
 
 
-def _encodings(data: bytes) -> list[str]:
+def _encodings(data: bytes) -> list[tuple[bytes, str]]:
+    """Returns those to try, each with the byte-order mark to skip."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
+            return [(mark, encoding)]
     if data.startswith(_DOCUMENTS):
         return []
     # Mostly ASCII in UTF-16 with no mark: every other byte is zero.
     for encoding, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
         if high_bytes.count(0) > len(data) // 4:
-            return [encoding]
-    return ["utf-8", "cp1252"]
+            return [(b"", encoding)]
+    return [(b"", "utf-8"), (b"", "cp1252")]
 
 
 def _similar_file(path: Path) -> str:

@@ -117,7 +117,7 @@ class LocalRunner:
         return process
 
     def finish(self, process: Process, *, kill: bool) -> int:
-        if kill and process.returncode is None:
+        if kill and process.poll() is None:
             reaper.kill_tree(process.pid)
         code = process.wait()
         for stream in filter(None, (process.stdin, process.stdout)):

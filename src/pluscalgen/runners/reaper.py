@@ -12,16 +12,28 @@ import sys
 def kill_tree(pid: int) -> None:
     """The process must lead its own group."""
     try:
-        if sys.platform == "win32":
-            import subprocess
-
-            subprocess.run(
-                ["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True, check=False
-            )
-        else:
+        if sys.platform != "win32":
             os.killpg(pid, signal.SIGKILL)
+        elif not _taskkill(pid):
+            os.kill(pid, signal.SIGTERM)  # On Windows this ends it outright, but not its children.
     except OSError:
         return
+
+
+def _taskkill(pid: int) -> bool:
+    """Tells whether Windows has ended the process and its children."""
+    import subprocess
+
+    # A bare name would be looked up in the working folder first, which may be a submission's.
+    windows = os.environ.get("SYSTEMROOT", "C:\\Windows")
+    command = [f"{windows}\\System32\\taskkill.exe", "/F", "/T", "/PID", str(pid)]
+    nothing = subprocess.DEVNULL
+    try:
+        return (
+            subprocess.call(command, stdin=nothing, stdout=nothing, stderr=nothing, timeout=5) == 0
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return False
 
 
 def main(folder: str) -> None:

@@ -13,7 +13,7 @@ from pluscalgen.cancellation import checkpoint
 from pluscalgen.language.tree import Description
 from pluscalgen.lowering.core.program import Program
 from pluscalgen.resources import resource_folder
-from pluscalgen.targets.text import comment
+from pluscalgen.targets.text import comment, escaped_markdown
 from pluscalgen.version import __version__
 
 HEADER_WIDTH = 92
@@ -47,6 +47,7 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters["comment"] = comment
+    environment.filters["markdown"] = escaped_markdown
     return environment
 
 

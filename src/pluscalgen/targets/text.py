@@ -1,4 +1,4 @@
-"""Makes users' names and text safe to put into a spec."""
+"""Makes users' names and text safe to put into a spec, or into the README beside it."""
 
 import re
 import unicodedata
@@ -20,6 +20,10 @@ _TAKEN_FILE_NAMES = re.compile(
     r"(?i)naturals|integers|reals|sequences|finitesets|bags|tlc\w*|json|randomization|realtime"
     r"|toolbox|pan|con|prn|aux|nul|(com|lpt)\d"
 )
+# An underscore inside a word starts no emphasis, so names such as `want_p` stay readable.
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]|~$#!]|(?<![^\W_])_|_(?![^\W_])")
+_MARKDOWN_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_MARKDOWN_BLOCK_START = re.compile(r"^(?:\d+(?=[.)](?: |$))|(?=[-+=](?:[-= ]|$)))")
 
 
 def _ascii(text: str) -> str:
@@ -31,6 +35,12 @@ def comment(text: str) -> str:
     """One line of printable ASCII that is inert inside a comment of either target."""
     printable = re.sub(r"[^ -~]", "?", " ".join(_ascii(text).split()))
     return _ACTIVE.sub(r"\g<0> ", printable[:200])
+
+
+def escaped_markdown(line: str) -> str:
+    """Makes a line show as it is in Markdown, with no markup and no HTML."""
+    escaped = _MARKDOWN_SPECIAL.sub(r"\\\g<0>", line).translate(_MARKDOWN_ENTITIES)
+    return _MARKDOWN_BLOCK_START.sub(r"\g<0>\\", escaped)
 
 
 def identifier(name: str) -> str:

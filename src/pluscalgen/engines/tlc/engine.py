@@ -24,6 +24,8 @@ from pluscalgen.targets.pluscal.module import PlusCalSpec, print_pluscal
 
 FINGERPRINT_MEGABYTES = 64
 """TLC clears this much at every start. Fingerprints beyond it go to disk."""
+TRANSLATOR_MEGABYTES = 128
+"""The first heap for `pcal.trans` alone. Java would fill a larger one with garbage."""
 LOOP_ATTEMPTS = 3
 """TLC 2.15 rebuilds a looping trace in two threads that race, and now and then that fails."""
 _OUT_OF_MEMORY = re.compile(r"OutOfMemoryError|ran out of memory|Too small (maximum|initial) heap")
@@ -69,15 +71,20 @@ class Tlc:
     def translated(self, spec: PlusCalSpec, cancellation: CancellationToken) -> str:
         """The module with its TLA+ translation."""
         with (
-            self.memory.take(cancellation) as megabytes,
+            self.memory.take(cancellation) as most,
             engine_workspace(self.runner) as workspace,
         ):
-            settings = JvmSettings(megabytes)
-            # A second translation rewords the marker lines. After that, nothing changes.
-            once = self._translate(spec, workspace, settings, cancellation, ArtifactLog())
-            return self._translate(
-                replace(spec, text=once), workspace, settings, cancellation, ArtifactLog()
-            )
+            megabytes = min(TRANSLATOR_MEGABYTES, most)
+            while True:
+                how = (workspace, JvmSettings(megabytes), cancellation, ArtifactLog())
+                try:
+                    # A second translation rewords the marker lines. After that, nothing changes.
+                    once = self._translate(spec, *how)
+                    return self._translate(replace(spec, text=once), *how)
+                except OutOfMemoryError:
+                    if megabytes == most:
+                        raise
+                    megabytes = min(4 * megabytes, most)
 
     def _search(
         self, spec: PlusCalSpec, search: SearchJob, result: SearchResult, settings: JvmSettings

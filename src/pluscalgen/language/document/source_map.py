@@ -12,7 +12,7 @@ from pluscalgen.language.diagnostics import FatalDiagnostic
 from pluscalgen.language.tree import Position
 
 # A vertical tab is PowerPoint's line break.
-_LINE_BREAKS = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
+LINE_BREAKS = re.compile("\r\n|[\n\r\v\f\x85\u2028\u2029]")
 _SPACES = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile(
     "[\x1a\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
@@ -26,7 +26,7 @@ _TAB_WIDTHS = (8, 4, 2)
 
 def cleaned(text: str) -> str:
     """Undoes what pasting does to text and the eye cannot see."""
-    text = _LINE_BREAKS.sub("\n", text)
+    text = LINE_BREAKS.sub("\n", text)
     text = _INVISIBLE.sub("", _SPACES.sub(" ", text))
     text = _STYLED_LETTERS.sub(partial(_normalised, "NFKC"), text)
     # In pieces, as normalising a long run of accents takes quadratic time.

@@ -105,13 +105,26 @@ def check_description(
     description = with_registers(replace(description, queues=queues, output=output))
     if not len(diagnostics):
         warn_of_vacuity(description, commented, diagnostics)
+    description = _with_expectations(description, sections.get("expect"), diagnostics)
     warnings = worded(diagnostics.warnings, has_slide_numbers=bool(numbers))
-    description = replace(description, warnings=warnings)
-    own_faults = Diagnostics(file, text)
+    return replace(description, warnings=warnings)
+
+
+def _with_expectations(
+    description: tree.Description, node: Node | None, diagnostics: Diagnostics
+) -> tree.Description:
+    """Only `verify` needs `expect`, so for other commands a fault in it is a warning."""
+    own_faults = diagnostics.scratch()
     with suppress(InputError), own_faults.caught():
-        expect = check_expectations(sections.get("expect"), description, own_faults)
-        description = replace(description, expect=expect)
-    return replace(description, expect_problems=own_faults.error().problems)
+        description = replace(description, expect=check_expectations(node, description, own_faults))
+    problems = own_faults.error().problems
+    for problem in problems:
+        advice = f" ({problem.suggestion})" if problem.suggestion else ""
+        diagnostics.warn(
+            tree.Position(problem.line, problem.column, problem.length),
+            f"`verify` refuses this `expect`: {problem.message}{advice}",
+        )
+    return replace(description, expect_problems=problems)
 
 
 def _require_format(root: Node) -> None:

@@ -32,7 +32,8 @@ _RESERVED = frozenset(
     """.split()
 )
 _SPECIAL_PREFIX = re.compile(
-    r"(st|sa|si|sigev|d)_[a-z]+$|(maxseq|minseq|Air|accept_|waiting_)\d+$|(accept|T\d+)_(all|init|S\d+)$"
+    r"(st|sa|si|sigev|d)(_[a-z]+)+$"  # C's headers define macros for the fields of their structs.
+    r"|(maxseq|minseq|Air|accept_|waiting_)\d+$|(accept|T\d+)_(all|init|S\d+)$"
 )
 _SPECIAL_LABEL = ("end", "accept", "progress")
 _CLASHING_PROCTYPES = frozenset("id ptr rintf op ush".split())

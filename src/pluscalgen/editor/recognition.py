@@ -1,0 +1,29 @@
+"""Tells descriptions from the YAML files of other tools, as an editor sends us all of them.
+
+The text may be half written, so it is not parsed. Rails has a `shared` key and process managers
+have `processes`, so no single key is enough.
+"""
+
+import re
+
+from pluscalgen.language import limits
+from pluscalgen.language.resolving.description import KEYS
+
+_TOP_LEVEL_KEY = re.compile(r"""(?m)^\ufeff?["']?([\w-]+)["']?[ \t]*:""")
+_FLOW_KEY = re.compile(r"""[{,]\s{0,200}["']?([\w-]+)["']?[ \t]*:""")
+_COMMON_KEYS = {"name", "description", "source", "notes", "format", "style"}
+_SIGNS_IN_THE_TEXT = re.compile(r"""\bcode["']?[ \t]*:|:=|\bn?cs\b|critical.section|pluscalgen""")
+
+
+def is_description(text: str) -> bool:
+    """It takes two signs, and no more top-level keys of others than of ours."""
+    text = text[: limits.FILE_BYTES]
+    keys = {key for key in _TOP_LEVEL_KEY.findall(text) if not key.startswith("x-")}
+    if not keys:
+        # In JSON, the depth of a key is not told by its line.
+        keys = set(_FLOW_KEY.findall(text)).intersection(KEYS)
+    ours = keys.intersection(KEYS)
+    signs = len(ours - _COMMON_KEYS)
+    if signs and _SIGNS_IN_THE_TEXT.search(text):
+        signs += 1
+    return signs >= 2 and len(ours) >= len(keys - ours)
