@@ -1,4 +1,4 @@
-"""What a user might pick instead: Harmony, Rumur, and our own first release."""
+"""What a user might pick instead: Harmony, Rumur, and our own releases."""
 
 import io
 import re
@@ -11,7 +11,7 @@ from pathlib import Path
 from by_hand import BASELINES, Commands
 
 ROOT = Path(__file__).parents[1]
-FIRST_RELEASE = "1fc814b"
+FIRST_RELEASE, LAST_RELEASE = "1fc814b", "9513412"
 
 
 def harmony(folder: Path) -> list[str]:
@@ -32,10 +32,8 @@ def rumur(n: int, folder: Path) -> Commands:
     ]
 
 
-def in_first_release(commands: Commands, folder: Path) -> Commands:
-    archive = subprocess.run(
-        ["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True
-    )
+def in_release(release: str, commands: Commands, folder: Path) -> Commands:
+    archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder / "release", filter="data")
     return [["env", f"PYTHONPATH={folder / 'release/src'}", *each] for each in commands]

@@ -102,8 +102,20 @@ def first_release(folder: Path, runs: int) -> None:
     for entry, n in (("filter", 6), ("bakery", 4)):
         mine = _lock(entry, n, "spin")
         title = f"{entry}, N={n}, mutex and starvation"
-        results = compare(runs, {title: mine}, peers.in_first_release(mine, folder), folder)
+        base = peers.in_release(peers.FIRST_RELEASE, mine, folder)
+        results = compare(runs, {title: mine}, base, folder)
         print("  states:", *map(our_states, results), flush=True)
+
+
+def last_release(folder: Path, runs: int) -> None:
+    """These have the default options, and run until the command exits."""
+    for title, arguments in {
+        "filter, N=6, mutex, piped": ("filter", "-D", "N=6", "-p", "mutex"),
+        "bakery, N=3, piped": ("bakery", "-D", "N=3"),
+        "counter, K=40, piped": ("counter", "-D", "K=40"),
+    }.items():
+        mine = [[*PLUSCALGEN, "check", *arguments, "--no-cache"]]
+        compare(runs, {title: mine}, peers.in_release(peers.LAST_RELEASE, mine, folder), folder)
 
 
 def peterson(folder: Path, runs: int) -> None:
@@ -193,6 +205,7 @@ ROWS: dict[str, Callable[[Path, int], None]] = {
         harmony,
         rumur,
         first_release,
+        last_release,
         peterson,
         filter_spin,
         filter_tlc,

@@ -35,10 +35,10 @@ _SERVER = """
 import json, sys, pluscalgen
 print(json.dumps(pluscalgen.__file__), flush=True)
 for line in sys.stdin:
-    text, engine, seconds = json.loads(line)
+    file, engine, seconds = json.loads(line)
     try:
         result = pluscalgen.check(
-            pluscalgen.loads(text), properties="all", engine=engine, runner="local",
+            pluscalgen.load(file), properties="all", engine=engine, runner="local",
             timeout=seconds, cache=False,
         )
         found = {name: [each.status, each.value] for name, each in result.properties.items()}
@@ -55,13 +55,13 @@ class Version:
         self.tree, self.engine, self.seconds = tree, engine, seconds
         self.process = None
 
-    def verdicts(self, text):
+    def verdicts(self, file):
         """By property, its status and value. It is empty if the version hangs or crashes."""
         self.process = self.process or self._start()
         # A release may ignore its time limit.
         watchdog = threading.Timer(2 * self.seconds, self.process.kill)
         watchdog.start()
-        print(json.dumps([text, self.engine, self.seconds]), file=self.process.stdin, flush=True)
+        print(json.dumps([file, self.engine, self.seconds]), file=self.process.stdin, flush=True)
         line = self.process.stdout.readline()
         watchdog.cancel()
         if not line:
@@ -126,8 +126,10 @@ def compare(release, tree, texts, engine="spin"):
             # This tree gets more time, so that a slow moment is not taken for a lost verdict.
             for each in (Version(tree, engine, SECONDS), Version(ROOT, engine, 3 * SECONDS))
         ]
+        file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "program.yaml")
         for name, text in texts.items():
-            old, new = pool.map(Version.verdicts, versions, [text, text])
+            file.write_text(text, encoding="utf-8")
+            old, new = pool.map(Version.verdicts, versions, [str(file)] * 2)
             yield name, old, changes(old, new, CORRECTED.get((release, name)))
 
 
@@ -147,6 +149,8 @@ def main():
         for name, old, found in compare(given.release, tree, texts, given.engine):
             if old == REFUSED:
                 refusals += 1
+            elif not old:
+                print(f"{given.release} hangs or crashes on {name}", flush=True)
             else:
                 verdicts += sum(status != "unknown" for status, _ in old.values())
             if found:

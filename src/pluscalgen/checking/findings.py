@@ -130,7 +130,9 @@ class Findings:
     def _further_searcher(self, names: list[str]) -> SearchPlanner:
         """Prefers SPIN to the winner of the race, so that the warnings do not depend on that."""
         settled = (each for each in self.planners if each.has_settled(names))
-        return next((each for each in settled if each.engine.name == "spin"), self.planners[0])
+        chosen = next((each for each in settled if each.engine.name == "spin"), self.planners[0])
+        # The race may have stopped its own token just as it finished.
+        return replace(chosen, cancellation=self.deadlines.engines)
 
     def _with_trace(
         self, name: str, verdict: Verdict, planner: SearchPlanner, answer: Answer

@@ -34,6 +34,7 @@ class SecondLook:
         self._planner, self._description = planner, planner.description
         self._verdicts = {name: v for name, v in verdicts.items() if v.status != "unknown"}
         self._asked = set(verdicts)
+        self._cancellation = planner.cancellation
         self._left_open: list[str] = []
         self.warnings: list[str] = []
         self.notes: list[str] = []
@@ -43,8 +44,9 @@ class SecondLook:
             return
         limit = TimeLimit(MOST_SECONDS, f"it may take only {MOST_SECONDS} s")
         try:
-            with Workers() as workers, limit.running(parent) as self._cancellation:
-                workers.call(self._ask_all, self._cancellation)
+            with Workers() as workers, limit.running(parent) as cancellation:
+                self._cancellation = cancellation
+                workers.call(self._ask_all, cancellation)
         except (StoppedError, ToolError) as error:
             self.warnings.append(f"the second look was cut short and {UNFINISHED}: {error}")
         if self._left_open:

@@ -61,10 +61,10 @@ def show_command(name: str, is_as_read: bool, overrides: Overrides, output: Path
     if not is_as_read:
         if overrides != Overrides():
             raise UsageError("-D and the machine's settings need --as-read")
-        entry = _entry(name)
-        # A file of the user's may have the name of an entry.
-        refuse_overwriting([entry, name])
-        write_document(entry.read_bytes(), output)
+        content = _entry(name).read_bytes()
+        # The user may have an edited file by that name, and take it for the input.
+        refuse_overwriting([name] if _holds_something_else(Path(name), content) else [])
+        write_document(content, output)
         return
     from pluscalgen.language.loader import load_text
     from pluscalgen.language.printing.description import as_read

@@ -50,7 +50,7 @@ class _StandardOutput(_LossyFile):
 
     def _on_failure(self, error: OSError) -> None:
         # Windows reports a pipe with no reader as an invalid argument.
-        if isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL:
+        if error.errno == errno.EPIPE or (sys.platform == "win32" and error.errno == errno.EINVAL):
             sys.exit(CLOSED_PIPE_CODE)
         raise UsageError(f"cannot write to standard output: {error.strerror}") from error
 

@@ -1,7 +1,7 @@
 """Programs in which four processes queue at a few semaphores.
 
-Moving a queue up is a run of conditional assignments to byte arrays, which an optimising C compiler
-likes to vectorise. With fewer than four processes the runs are too short for that.
+Their queues give runs of conditional assignments to byte arrays, which gcc 12.2 miscompiles at a
+plain `-O2`.
 """
 
 import textwrap

@@ -23,7 +23,7 @@ from pluscalgen.engines.base import (
 from pluscalgen.engines.spin import commands, decoding
 from pluscalgen.engines.spin.agreement import Agreement
 from pluscalgen.engines.spin.output import PanEnding, PanOutput, read_search, read_trail
-from pluscalgen.engines.spin.verifiers import Build, Verifiers
+from pluscalgen.engines.spin.verifiers import QUICK_MEGABYTES, Build, Verifiers
 from pluscalgen.errors import ToolError
 from pluscalgen.lowering.pipeline import lower
 from pluscalgen.runners.base import Completed, Runner
@@ -31,7 +31,7 @@ from pluscalgen.runners.quota import Quota
 from pluscalgen.targets.promela.claims import NeverClaim
 from pluscalgen.targets.promela.model import PromelaSpec, print_promela
 
-QUICK_MEGABYTES, QUICK_DEPTH, QUICK_HASH_BITS = 16, 60_000, 17
+QUICK_DEPTH, QUICK_HASH_BITS = 60_000, 17
 SHORT_STRETCH = 20_000
 """The states that the quick verifier searches for a claim, once another has outgrown it."""
 LIMITED_MEGABYTES = 256

@@ -14,6 +14,7 @@ from pluscalgen.runners.base import Completed, LineListener, Tools, Workspace
 from pluscalgen.targets.promela.claims import NeverClaim
 from pluscalgen.targets.promela.model import PromelaSpec
 
+QUICK_MEGABYTES = 16
 SOURCE = "verifier.c"
 """It includes the `pan.c` that SPIN writes."""
 
@@ -88,8 +89,9 @@ class Verifiers:
             name += build.optimisation[0]
             flags += build.optimisation
         else:
-            # A larger hash table would take much of the little memory that it has.
-            flags += ["-O0", "-DNO_RESIZE"]
+            flags.append("-O0")
+        if build.megabytes <= QUICK_MEGABYTES:
+            flags.append("-DNO_RESIZE")  # A larger hash table would take much of that memory.
         flags += ["-w", f"-DMEMLIM={build.megabytes}", *commands.sizing_flags(self._spec)]
         if build.is_breadth_first or not any(each.seeks_cycles for each in self._claims):
             flags.append("-DSAFETY")

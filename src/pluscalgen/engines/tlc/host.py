@@ -9,6 +9,7 @@ import os
 import queue
 import sys
 import threading
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote_to_bytes
 
@@ -89,6 +90,10 @@ def main(library: str, jar: str, *options: str) -> None:
             jobs.put(line)
         os._exit(0)  # The parent is gone or done.
 
+    if sys.platform == "win32":
+        # The JVM asks for zip.dll by its bare name, and crashes unless it is beside the program or
+        # on the PATH. It is one folder above the JVM's library.
+        os.environ["PATH"] = f"{Path(library).parents[1]};{os.environ.get('PATH', '')}"
     import jpype
 
     opens = "--add-opens=java.rmi/sun.rmi.transport.tcp=ALL-UNNAMED"
