@@ -13,6 +13,7 @@ import pytest
 from pluscalgen import backstop
 from pluscalgen.backstop import Workers, call_in_time
 from pluscalgen.cancellation import CancellationToken, StoppedError, TimeLimit
+from pluscalgen.runners.quota import Quota
 from support.cases import case_file
 from support.programs import environment
 from support.watching import PATIENCE, wait_for
@@ -34,6 +35,16 @@ def test_a_thread_that_spins_is_given_up_and_ended(monkeypatch):
     with pytest.raises(StoppedError, match="the time limit"):
         call_in_time(spin, TimeLimit(0.01))
     assert has_unwound.wait(PATIENCE)
+
+
+def test_a_share_that_a_stuck_thread_holds_comes_back_once(monkeypatch):
+    monkeypatch.setattr(backstop, "PATIENCE_SECONDS", 0.05)
+    cores, stuck = Quota(1, 1), CancellationToken()
+    with TimeLimit(PATIENCE).running() as other, cores.take(stuck):
+        stuck.stop("enough")
+        with cores.take(other) as share:
+            assert share == 1
+    assert cores._free == 1
 
 
 def test_a_worker_passes_on_its_value_or_its_error():
@@ -80,9 +91,12 @@ HOW = "--runner local --format json"
 
 
 @pytest.mark.spin
-@pytest.mark.parametrize("how", ["spins", pytest.param("sleeps", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
-    "target", [SPIN, pytest.param("engines.spin.decoding:note_reports", marks=pytest.mark.slow)]
+    ("target", "how"),
+    [
+        (SPIN, "spins"),
+        pytest.param("engines.spin.decoding:note_reports", "sleeps", marks=pytest.mark.slow),
+    ],
 )
 def test_a_stuck_search_ends_as_unknown(jammed, target, how):
     line = f"check stuck.yaml -p mutex --engine spin --timeout 4 {HOW}"

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pluscalgen import backstop
 from pluscalgen.cancellation import POLL_SECONDS, CancellationToken
 
 
@@ -30,9 +31,21 @@ class Quota:
                 self._queue.remove(ticket)
                 self._changed.notify_all()
             self._free -= shares
-        try:
-            yield max(self.total * shares // self.parts, 1)
-        finally:
+        held = shares
+
+        def give_back() -> None:
+            nonlocal held
             with self._changed:
-                self._free += shares
+                self._free += held
+                held = 0
                 self._changed.notify_all()
+
+        try:
+            # A thread that is stuck may never leave this block, and must not starve other files.
+            with (
+                cancellation.child(grace=backstop.PATIENCE_SECONDS) as overdue,
+                overdue.on_stop(give_back),
+            ):
+                yield max(self.total * shares // self.parts, 1)
+        finally:
+            give_back()
