@@ -183,8 +183,6 @@ class SecondLook:
         reasons = {each.reason for each in answers if each.status == "unknown"}
         if failures := reasons - {TOO_MANY_STATES}:
             raise ToolError(min(failures))
-        if reasons:
-            self._left_open.append(change)
         verdicts = {
             name: as_asked(
                 combine({planner.engine.name: answer}, description, need_all=True),
@@ -193,7 +191,11 @@ class SecondLook:
             for name, answer in ((name, planner.answers[name]) for name in names)
             if answer.status != "unknown"
         }
-        return verdicts if len(verdicts) == len(names) or self._changes(verdicts) else None
+        # A change that is known gets a warning, which sends the user to the same option.
+        if len(verdicts) == len(names) or self._changes(verdicts):
+            return verdicts
+        self._left_open.append(change)
+        return None
 
     def _changes(self, found: Mapping[str, Verdict]) -> str:
         both = ((name, old, found[name]) for name, old in self._verdicts.items() if name in found)
