@@ -75,3 +75,20 @@ def test_a_command_does_without_standard_error(fault, closed_pipe):
 def test_with_standard_output_closed_the_exit_code_has_the_verdict():
     assert redirected(CHECK, ">&-").returncode == 0
     assert redirected(["check", "lock-variable", *CHECK[2:]], ">&-").returncode == 1
+
+
+def test_a_signal_just_after_a_write_does_not_repeat_it():
+    script = """
+import os, sys
+from pluscalgen.cli.streams import prepare_streams
+prepare_streams()
+write = os.write
+def write_and_be_signalled(*arguments):
+    os.write = write
+    write(*arguments)
+    sys.exit(143)
+os.write = write_and_be_signalled
+sys.stdout.write("once\\n")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (done.returncode, done.stdout) == (143, b"once\n")

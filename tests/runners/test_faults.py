@@ -95,7 +95,7 @@ def test_a_search_that_is_too_deep_is_run_again_deeper(tmp_path, runner):
         verdict = check(deep, Question(("assertions",)), engine_pool).properties["assertions"]
     assert verdict.status == "holds", verdict.reason
     assert verdict.states["spin"] > 2_000_000
-    assert "-m16000000" in next(tmp_path.glob("spin-1/pan-*.log")).read_text(encoding="utf-8")
+    assert "-m16000000" in next(tmp_path.glob("spin-1/pan-*-O2.log")).read_text(encoding="utf-8")
 
 
 @pytest.mark.spin
@@ -106,7 +106,8 @@ def test_later_claims_start_at_the_depth_that_earlier_ones_needed(monkeypatch):
     run, claims = LocalWorkspace.run, []
 
     def noting_claims(self, command, *others):
-        claims.extend(command[-1:] * ("-N" in command))
+        if "-N" in command and command[0].endswith("-O2"):
+            claims.append(command[-1])
         return run(self, command, *others)
 
     monkeypatch.setattr(LocalWorkspace, "run", noting_claims)
@@ -196,7 +197,7 @@ def test_truncated_output(monkeypatch, engine, runner):
     run = workspace.run
 
     def cut_short(self, command, *others):
-        if "tlc2.TLC" in command or command[0] == "./pan":
+        if "tlc2.TLC" in command or command[0].startswith("./pan"):
             command = [
                 "sh",
                 "-c",

@@ -28,17 +28,22 @@ def prepare_streams() -> None:
 
 
 class _LossyFile(io.FileIO):
-    """Drops all that is written once a write has failed. A check can do without its messages."""
+    """Drops all that is written once a write has failed. A check can do without its messages.
+
+    It must have no buffer above it. If a signal ended `write` after the data had gone out, a buffer
+    would send that data again at exit.
+    """
 
     _has_failed = False
 
     def write(self, data: "ReadableBuffer", /) -> int:
-        if not self._has_failed:
-            try:
-                return super().write(data)
-            except OSError as error:
-                self._has_failed = True
-                self._on_failure(error)
+        unwritten = memoryview(data)
+        try:
+            while unwritten and not self._has_failed:
+                unwritten = unwritten[os.write(self.fileno(), unwritten) :]
+        except OSError as error:
+            self._has_failed = True
+            self._on_failure(error)
         return memoryview(data).nbytes
 
     def _on_failure(self, error: OSError) -> None:
@@ -65,5 +70,5 @@ def _guarded(stream: TextIO | None, kind: type[_LossyFile]) -> TextIO:
     # A console of Windows is no plain file, and neither is a stream that a host program has set.
     if not isinstance(getattr(stream.buffer, "raw", stream.buffer), io.FileIO):
         return stream
-    file = io.BufferedWriter(kind(stream.fileno(), "w", closefd=False))
-    return io.TextIOWrapper(file, stream.encoding, "replace", line_buffering=True)
+    file = kind(stream.fileno(), "w", closefd=False)
+    return io.TextIOWrapper(file, stream.encoding, "replace", write_through=True)
