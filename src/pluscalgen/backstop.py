@@ -19,6 +19,7 @@ from pluscalgen.cancellation import (
     CancellationToken,
     StoppedError,
     TimeLimit,
+    daemon_timer,
 )
 
 PATIENCE_SECONDS = 3
@@ -90,8 +91,7 @@ class _Worker(threading.Thread, Generic[_Value]):
         self._settling = threading.Lock()
 
     def run(self) -> None:
-        patience = threading.Timer(PATIENCE_SECONDS, self._abandon)
-        patience.daemon = True
+        patience = daemon_timer(PATIENCE_SECONDS, self._abandon)
         try:
             with self._cancellation.governing(), self._cancellation.on_stop(patience.start):
                 value = self._work()

@@ -76,7 +76,7 @@ class CancellationToken:
         def stop() -> None:
             child.stop(self.reason or "")
 
-        timer = _timer(grace, stop)
+        timer = daemon_timer(grace, stop)
         with self.on_stop(timer.start if grace else stop):
             try:
                 yield child
@@ -105,7 +105,7 @@ class TimeLimit:
             (parent or CancellationToken()).child() as cancellation,
             self._ended.on_stop(lambda: cancellation.stop("it was interrupted")),
         ):
-            timer = _timer(self.left, lambda: cancellation.stop(self.reason))
+            timer = daemon_timer(self.left, lambda: cancellation.stop(self.reason))
             if self.left < math.inf:
                 timer.start()
             try:
@@ -115,7 +115,8 @@ class TimeLimit:
                 self.left -= time.monotonic() - started
 
 
-def _timer(seconds: float, action: Callable[[], None]) -> threading.Timer:
+def daemon_timer(seconds: float, action: Callable[[], None]) -> threading.Timer:
+    """Returns a timer, not yet started, that does not keep the program alive."""
     timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), action)
     timer.daemon = True
     return timer

@@ -36,6 +36,12 @@ def load_in_time(
     return read_in_time(source.file, load, limit, cancellation)
 
 
+def load_text_in_time(source: Source, overrides: Overrides, timeout: float | None) -> Description:
+    """Loads a description that is only looked into, and so needs no domains for safe registers."""
+    load = partial(load_text, source.text, source.file, overrides)
+    return read_in_time(source.file, load, TimeLimit(timeout))
+
+
 def read_in_time(
     file: str,
     work: Callable[[], _Value],

@@ -20,12 +20,11 @@ from pluscalgen.counterexample import Goal
 from pluscalgen.displaying import Displayable, short_repr
 from pluscalgen.errors import ToolError, UsageError
 from pluscalgen.language import applicability
-from pluscalgen.language.loader import load_text
 from pluscalgen.language.machine import CHOICES, HARDWARE
 from pluscalgen.language.overrides import FenceSite, Overrides
 from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Description
-from pluscalgen.loading import read_in_time
+from pluscalgen.loading import load_text_in_time
 from pluscalgen.results import Result
 from pluscalgen.traces.delays import stopping_sites
 
@@ -70,7 +69,7 @@ def with_buffers(source: Source, overrides: Overrides, options: Options) -> Over
     """The memory that was chosen, or the file's, or else the usual one with store buffers."""
     if overrides.memory == _NO_BUFFERS:
         raise UsageError(f"with --memory {_NO_BUFFERS} a fence does nothing: choose tso or pso")
-    if _loaded(source, overrides, options).machine.has_store_buffers:
+    if load_text_in_time(source, overrides, options.timeout).machine.has_store_buffers:
         return overrides
     return replace(overrides, memory=_USUAL_BUFFERS)
 
@@ -116,11 +115,6 @@ def find_fences(
     return advice
 
 
-def _loaded(source: Source, overrides: Overrides, options: Options) -> Description:
-    load = partial(load_text, source.text, source.file, overrides)
-    return read_in_time(source.file, load, TimeLimit(options.timeout))
-
-
 def _safety_properties(description: Description, asked: Sequence[str] | None) -> list[str]:
     names = applicability.select(description, asked)
     others = [name for name in names if not applicability.is_provable(description, name)]
@@ -146,7 +140,8 @@ class _Search:
         """A solution has a site of each."""
 
     def _with(self, fences: Fences) -> Description:
-        return _loaded(self._source, replace(self._overrides, fences=fences), self._options)
+        overrides = replace(self._overrides, fences=fences)
+        return load_text_in_time(self._source, overrides, self._options.timeout)
 
     def job(
         self,

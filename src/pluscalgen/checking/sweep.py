@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from graphlib import TopologicalSorter
 
-from pluscalgen.cancellation import TimeLimit
 from pluscalgen.checking.check import chosen_properties
 from pluscalgen.checking.job_pool import JobPool
 from pluscalgen.checking.jobs import Job
 from pluscalgen.checking.options import Question
-from pluscalgen.language.loader import load_text
 from pluscalgen.language.machine import HARDWARE, WEAKER
 from pluscalgen.language.overrides import Overrides
 from pluscalgen.language.source import Source
 from pluscalgen.language.tree import Description
-from pluscalgen.loading import read_in_time
+from pluscalgen.loading import load_text_in_time
 from pluscalgen.results import FileReport, Sweep, Verdict
 
 
@@ -30,10 +27,7 @@ def sweep(
     timeout: float | None = None,
 ) -> list[Sweep]:
     """`timeout` is for reading each file here. The pool has its own for the checks."""
-    files = []
-    for source in sources:
-        load = partial(load_text, source.text, source.file, overrides)
-        files.append(_File(source, read_in_time(source.file, load, TimeLimit(timeout)), question))
+    files = [_File(each, load_text_in_time(each, overrides, timeout), question) for each in sources]
     for stage in _stages(machines):
         cells = [(each, machine) for each in files for machine in stage]
         jobs = [each.job(machine, overrides) for each, machine in cells]

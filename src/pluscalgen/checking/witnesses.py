@@ -22,9 +22,10 @@ def shortened_run(
 
     Without a run, the engine is asked for one.
     """
-    searched = searched_for(planner.description, goal.property)
-    planner = planner.fresh(run.interpreter.description if run else searched)
-    if run:
+    if run is None:
+        planner = planner.fresh(searched_for(planner.description, goal.property))
+    else:
+        planner = planner.fresh(run.interpreter.description)
         run, is_certain = shorten(planner.description, run, goal)
         if is_certain or needs_loop(goal) or not thorough:
             return run, True
